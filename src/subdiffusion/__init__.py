@@ -1,10 +1,11 @@
 """Solvers for time-fractional diffusion. Start at `Problem` and `solve`."""
 
 from subdiffusion import exact
-from subdiffusion._boundaries import Dirichlet, Neumann, Reflecting, Robin
 from subdiffusion._methods import Collocation, FixedStep, GivenMesh, Predictive, TrialAndError
-from subdiffusion._problem import Problem, System
-from subdiffusion._solution import Solution, SolverError, read_parquet
+from subdiffusion._model.boundaries import Dirichlet, Neumann, Reflecting, Robin
+from subdiffusion._model.problem import Problem
+from subdiffusion._model.system import System
+from subdiffusion._results.solution import Solution, SolverError, read_parquet
 from subdiffusion._solve import solve
 
 __version__ = "0.1.0"

@@ -82,6 +82,13 @@ def increasing(name: str, values: Any, at_least: int) -> Array:
     return vector
 
 
+def breakpoints(given: Any) -> tuple[float, ...]:
+    times = finite_vector("breakpoints", given).tolist()
+    if any(time < 0 for time in times):
+        refuse("breakpoints", given, "times of 0 or more")
+    return tuple(sorted(set(times)))
+
+
 def lie_within(times: Array, t_end: float) -> bool:
     """Whether the increasing `times` lie from 0 to `t_end`, which they may pass by rounding."""
     return bool(times[0] >= 0 and times[-1] <= t_end * (1 + 1e-14))

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
-from subdiffusion._clock import Clock
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.error_control import ErrorController
 from subdiffusion._controllers.mesh import ListedMesh, UniformMesh
@@ -22,6 +21,7 @@ from subdiffusion._schemes.base import Scheme
 from subdiffusion._schemes.collocation import CollocationScheme
 from subdiffusion._schemes.l1 import L1
 from subdiffusion._space.base import Space
+from subdiffusion._stepping.clock import Clock
 from subdiffusion._tolerance import Tolerance
 
 

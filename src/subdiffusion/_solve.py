@@ -1,24 +1,18 @@
-"""The front door, and the one loop that drives every method."""
+"""The front door."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
-from subdiffusion._blow_up import check_blow_up
-from subdiffusion._budget import StepBudget
-from subdiffusion._clock import Clock
-from subdiffusion._controllers.base import Controller
-from subdiffusion._failures import BadData, Halt
 from subdiffusion._methods import Collocation, Method
-from subdiffusion._problem import Problem, System
-from subdiffusion._progress import ProgressBar
-from subdiffusion._recorder import Recorder
-from subdiffusion._schemes.base import Scheme
-from subdiffusion._solution import Solution, SolverError
+from subdiffusion._model.problem import Problem
+from subdiffusion._model.system import System
+from subdiffusion._results.solution import Solution
 from subdiffusion._space import discretise
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.loop import run
 from subdiffusion._warm_up import compile_kernels
 
 
@@ -87,39 +81,4 @@ def solve(
     clock = Clock(t_end, breakpoints, max_step or math.inf)
     # Trial steps may overflow on the way to being rejected; what is kept is checked.
     with np.errstate(all="ignore"):
-        space = discretise(problem)
-        with suppress(BadData):  # A boundary value need not be defined at t = 0 itself.
-            space.initial = space.constrained(space.initial, 0.0)
-        controller = method._controller(space, clock)
-        recorder = Recorder(controller, t_eval)
-        bar = ProgressBar(t_end, controller.planned_steps()) if progress else None
-        try:
-            _march(controller, recorder, max_steps, bar)
-        except Halt as halt:
-            message = f"stopped at t = {clock.t:.9g}: {halt}."
-            raise SolverError(message, clock.t, recorder.solution(settings)) from None
-        finally:
-            if bar:
-                bar.close()
-    return recorder.solution(settings)
-
-
-def _march(
-    controller: Controller[Scheme],
-    recorder: Recorder,
-    max_steps: int | None,
-    bar: ProgressBar | None,
-) -> None:
-    scheme, clock = controller.scheme, controller.clock
-    budget = StepBudget(clock, controller.planned_steps(), max_steps)
-    while clock.t < clock.t_end:
-        clock.aim(controller.next_node())
-        step = controller.next_step()
-        scheme.accept(step)
-        clock.advance(step.dt)
-        recorder.add(step, clock.t)
-        if scheme.space.nonlinear:
-            check_blow_up(scheme.space, clock, step)
-        if bar:
-            bar.update(clock.t, recorder.steps)
-        budget.spend(step.dt)
+        return run(discretise(problem), clock, method, settings, t_eval, max_steps, progress)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from subdiffusion._failures import Halt
+from subdiffusion._stepping.failures import Halt
 
 # Rounding in the solves and the memory adds up to some tens of units in the last place.
 FINEST_RELATIVE = 1e-13

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subdiffusion._arrays import Array
-from subdiffusion._clock import Clock
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.doubling import double_step
 from subdiffusion._controllers.trial_and_error import TrialAndErrorController
 from subdiffusion._methods import GivenMesh, TrialAndError
-from subdiffusion._problem import Problem
+from subdiffusion._model.problem import Problem
 from subdiffusion._schemes.l1 import L1
 from subdiffusion._space import Space, discretise
-from subdiffusion._step import Step
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.step import Step
 
 
 def doubling_differences(problem: Problem, times: ArrayLike, steps: ArrayLike) -> Array:

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from subdiffusion._arrays import max_norm
-from subdiffusion._basis import LINEAR
 from subdiffusion._memory.direct import DirectMemory, weight
 from subdiffusion._memory.exponential import ExponentialMemory
-from subdiffusion._problem import Problem
+from subdiffusion._model.problem import Problem
 from subdiffusion._space.line import Line
-from subdiffusion._step import Step
+from subdiffusion._stepping.basis import LINEAR
+from subdiffusion._stepping.step import Step
 
 
 @cache

@@ -6,7 +6,8 @@ import pytest
 from problems import X, every_method, methods, sine
 
 import subdiffusion as sd
-from subdiffusion import _parquet, _solution
+from subdiffusion._results import parquet as _parquet
+from subdiffusion._results import solution as _solution
 
 STORED = Path(__file__).with_name("stored")
 

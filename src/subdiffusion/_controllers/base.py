@@ -4,9 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
-from subdiffusion._failures import Halt, StepFailure
 from subdiffusion._schemes.base import Scheme
-from subdiffusion._step import Step
+from subdiffusion._stepping.failures import Halt, StepFailure
+from subdiffusion._stepping.step import Step
 
 SchemeT = TypeVar("SchemeT", bound=Scheme, covariant=True)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from subdiffusion._arrays import max_norm
 from subdiffusion._controllers.base import Controller
-from subdiffusion._failures import StepFailure
 from subdiffusion._schemes.l1 import L1
-from subdiffusion._step import Step
+from subdiffusion._stepping.failures import StepFailure
+from subdiffusion._stepping.step import Step
 from subdiffusion._tolerance import Tolerance
 
 

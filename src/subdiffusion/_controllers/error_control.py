@@ -6,10 +6,10 @@ from contextlib import suppress
 from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.jumps import is_noisy, locate_jump
-from subdiffusion._failures import BadData, Halt, StepFailure
 from subdiffusion._schemes.collocation import CollocationScheme
 from subdiffusion._schemes.estimate import Trial
-from subdiffusion._step import Step
+from subdiffusion._stepping.failures import BadData, Halt, StepFailure
+from subdiffusion._stepping.step import Step
 
 # Errors in units of the tolerance. The margin is for the estimate's own error, and for what
 # earlier steps left behind.

@@ -6,9 +6,9 @@ from abc import abstractmethod
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import EPS, Array
 from subdiffusion._controllers.base import Controller
-from subdiffusion._failures import BadData, StepFailure
 from subdiffusion._schemes.l1 import L1
-from subdiffusion._step import Step
+from subdiffusion._stepping.failures import BadData, StepFailure
+from subdiffusion._stepping.step import Step
 
 
 class MeshController(Controller[L1]):

@@ -3,8 +3,8 @@
 import math
 
 from subdiffusion._controllers.doubling import Doubled, DoublingController
-from subdiffusion._failures import Halt
 from subdiffusion._schemes.l1 import L1
+from subdiffusion._stepping.failures import Halt
 
 # Trials this close, relatively, are the same trial.
 _SAME = 1e-6

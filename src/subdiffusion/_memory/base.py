@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from subdiffusion._arrays import Array
-from subdiffusion._step import Step
+from subdiffusion._stepping.step import Step
 
 
 class Memory(Protocol):

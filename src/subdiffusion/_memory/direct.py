@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import Array, kernel
-from subdiffusion._step import Step
+from subdiffusion._stepping.step import Step
 
 # Steps whose lags lie within this fraction of one lag share a Taylor series of ten terms,
 # which is then exact to rounding.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import Array, kernel
-from subdiffusion._basis import FAR, LINEAR, MAX_DEGREE
 from subdiffusion._memory.modes import kernel_modes
-from subdiffusion._step import Step
+from subdiffusion._stepping.basis import FAR, LINEAR, MAX_DEGREE
+from subdiffusion._stepping.step import Step
 
 FINEST_DIGITS = 15
 # So many columns of the state stay in cache between their update and their use.

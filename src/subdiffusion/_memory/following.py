@@ -7,7 +7,7 @@ import numpy as np
 
 from subdiffusion._arrays import Array, max_norm
 from subdiffusion._memory.exponential import FINEST_DIGITS, ExponentialMemory
-from subdiffusion._step import Step
+from subdiffusion._stepping.step import Step
 
 # The kernel's relative error times the largest value stays this many digits below tol.
 _SPARE_DIGITS = 2

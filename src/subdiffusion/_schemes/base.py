@@ -1,9 +1,9 @@
 """The state that every scheme carries from one step to the next."""
 
-from subdiffusion._clock import Clock
 from subdiffusion._memory.base import Memory
 from subdiffusion._space.base import Space
-from subdiffusion._step import Step
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.step import Step
 
 
 class Scheme:

@@ -5,9 +5,6 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import EPS, Array, max_norm
-from subdiffusion._basis import MAX_DEGREE
-from subdiffusion._clock import Clock
-from subdiffusion._failures import StepFailure
 from subdiffusion._memory.base import Memory
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
@@ -15,7 +12,10 @@ from subdiffusion._schemes.element import Element, element_of
 from subdiffusion._schemes.estimate import Estimator, Trial
 from subdiffusion._schemes.probes import hidden_at_zero
 from subdiffusion._space.base import Factors, Space
-from subdiffusion._step import Step
+from subdiffusion._stepping.basis import MAX_DEGREE
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import StepFailure
+from subdiffusion._stepping.step import Step
 from subdiffusion._tolerance import Tolerance
 
 _MIN_DEGREE = 4

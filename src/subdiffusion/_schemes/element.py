@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from subdiffusion._arrays import Array
-from subdiffusion._basis import basis_of
+from subdiffusion._stepping.basis import basis_of
 
 # At the two inner checks the filtered residual is the step's largest error, to within about a
 # quarter, for a smooth solution of ∂ᵞu = −z u + f at any z ≥ 0. The check beside the step's

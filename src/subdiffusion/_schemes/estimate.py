@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from subdiffusion._arrays import Array, max_norm
-from subdiffusion._clock import Clock
-from subdiffusion._failures import StepFailure
 from subdiffusion._schemes.element import Element
 from subdiffusion._schemes.probes import early_probes, worst_probe
 from subdiffusion._space.base import Factors, Space
-from subdiffusion._step import Step
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import StepFailure
+from subdiffusion._stepping.step import Step
 
 # Data before a first step's samples are looked into if they could cause this much of the error.
 _EARLY_SHARE = 0.4

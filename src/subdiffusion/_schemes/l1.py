@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import Array, max_norm
-from subdiffusion._basis import LINEAR
-from subdiffusion._failures import StepFailure
 from subdiffusion._memory.direct import weight
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
-from subdiffusion._step import Step
+from subdiffusion._stepping.basis import LINEAR
+from subdiffusion._stepping.failures import StepFailure
+from subdiffusion._stepping.step import Step
 
 _NEWTON_RTOL = 1e-13
 

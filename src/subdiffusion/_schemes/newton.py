@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from subdiffusion._failures import StepFailure
+from subdiffusion._stepping.failures import StepFailure
 
 _MAX_ITERATIONS = 20
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from subdiffusion._arrays import EPS, Array
-from subdiffusion._clock import Clock
-from subdiffusion._failures import BadData
 from subdiffusion._schemes.element import Element
 from subdiffusion._space.base import Space
-from subdiffusion._step import Step
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import BadData
+from subdiffusion._stepping.step import Step
 
 # Two probes of the run's grid fall within any pulse of width t_end / 200.
 _PROBES = 400

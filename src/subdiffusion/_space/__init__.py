@@ -1,6 +1,7 @@
 """Space: what are the operator and the forcing, and how is a shifted system solved?"""
 
-from subdiffusion._problem import Problem, System
+from subdiffusion._model.problem import Problem
+from subdiffusion._model.system import System
 from subdiffusion._space.base import Space
 from subdiffusion._space.line import Line
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._failures import BadData
+from subdiffusion._stepping.failures import BadData
 
 
 class Factors(Protocol):

@@ -6,7 +6,7 @@ import numpy as np
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._problem import diffusivity_at
+from subdiffusion._model.problem import diffusivity_at
 
 # A coefficient that changes by less than this fraction over an interval has no jump in it.
 _SMOOTH = 1e-4

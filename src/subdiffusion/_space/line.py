@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._boundaries import Boundary, Dirichlet, Neumann, Reflecting, Value
-from subdiffusion._problem import RADIAL_POWER, Problem
+from subdiffusion._model.boundaries import Boundary, Dirichlet, Neumann, Reflecting, Value
+from subdiffusion._model.problem import RADIAL_POWER, Problem
 from subdiffusion._space import fluxes, tridiagonal
 from subdiffusion._space.base import Space, require_finite, values_at
 

@@ -10,9 +10,9 @@ from scipy.sparse.linalg import splu
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._failures import StepFailure
-from subdiffusion._problem import System
+from subdiffusion._model.system import System
 from subdiffusion._space.base import Space, require_finite, values_at
+from subdiffusion._stepping.failures import StepFailure
 
 # Enough for a step-doubling search to find its full and half steps again, or for one
 # collocation step. More would cost much memory in three dimensions.

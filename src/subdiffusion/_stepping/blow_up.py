@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from subdiffusion._clock import Clock
-from subdiffusion._failures import Halt
 from subdiffusion._space.base import Space
-from subdiffusion._step import Step
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import Halt
+from subdiffusion._stepping.step import Step
 
 # The time left, as a fraction of the time since the last breakpoint, at which the run ends.
 _IMMINENT = 1e-4

@@ -2,8 +2,8 @@
 
 import math
 
-from subdiffusion._clock import Clock
-from subdiffusion._failures import Halt
+from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import Halt
 
 # Without max_steps, a run may take this many steps beyond those that its arguments demand,
 _SPARE_STEPS = 100_000

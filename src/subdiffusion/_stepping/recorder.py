@@ -9,9 +9,9 @@ import numpy as np
 
 from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
+from subdiffusion._results.solution import STEP_COLUMNS, Solution, Stats
 from subdiffusion._schemes.base import Scheme
-from subdiffusion._solution import STEP_COLUMNS, Solution, Stats
-from subdiffusion._step import Step
+from subdiffusion._stepping.step import Step
 
 
 class Recorder:

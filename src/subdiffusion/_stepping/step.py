@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from subdiffusion._arrays import Array
-from subdiffusion._basis import Basis, basis_of
+from subdiffusion._stepping.basis import Basis, basis_of
 
 
 @dataclass(slots=True)

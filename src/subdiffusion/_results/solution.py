@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._step import Step, pack, unpack
+from subdiffusion._stepping.step import Step, pack, unpack
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +128,7 @@ class Solution:
 
     def to_parquet(self, path: str | os.PathLike[str]) -> None:
         """Write `to_frame()` atomically, with the rest of the solution in its metadata."""
-        from subdiffusion import _parquet
+        from subdiffusion._results import parquet
 
         description = {"settings": self.settings, "stats": dict(self.stats)}
         arrays = {"x": self.x, "steps": self._step_table}
@@ -136,14 +136,14 @@ class Solution:
             size = sum(piece.basis.degree + 2 for piece in self._pieces) * self.x.nbytes
             if size <= _MAX_INTERPOLANT_BYTES:
                 arrays["pieces"], arrays["piece_vectors"] = pack(self._pieces, self.x.size)
-        _parquet.write(path, self.to_frame(), description, arrays)
+        parquet.write(path, self.to_frame(), description, arrays)
 
 
 def read_parquet(path: str | os.PathLike[str]) -> Solution:
     """Open a file that `Solution.to_parquet` wrote."""
-    from subdiffusion import _parquet
+    from subdiffusion._results import parquet
 
-    frame, description, arrays = _parquet.read(path)
+    frame, description, arrays = parquet.read(path)
     x, table = arrays["x"], arrays["steps"]
     t = table[:, 0]
     grid = {"t": np.repeat(t, x.size), "x": np.tile(x, t.size)}

@@ -1,0 +1,1 @@
+"""The one loop in time, with its clock, its budget and its recorder."""
