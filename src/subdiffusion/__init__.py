@@ -3,6 +3,7 @@
 from subdiffusion import exact
 from subdiffusion._methods import Collocation, FixedStep, GivenMesh, Predictive, TrialAndError
 from subdiffusion._model.boundaries import Dirichlet, Neumann, Reflecting, Robin
+from subdiffusion._model.caputo import Caputo
 from subdiffusion._model.problem import Problem
 from subdiffusion._model.system import System
 from subdiffusion._results.solution import Solution, SolverError, read_parquet
@@ -11,6 +12,7 @@ from subdiffusion._solve import solve
 __version__ = "0.1.0"
 
 __all__ = [
+    "Caputo",
     "Collocation",
     "Dirichlet",
     "FixedStep",

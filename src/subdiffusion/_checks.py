@@ -51,6 +51,12 @@ def number_or_function(name: str, value: Any, arguments: str) -> Any:
     return number(name, value, f"a finite number or a function of {arguments}")
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        refuse(name, value, "True or False")
+    return bool(value)
+
+
 def one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         refuse(name, value, " or ".join(map(repr, choices)))

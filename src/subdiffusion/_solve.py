@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
 from subdiffusion._methods import Collocation, Method
+from subdiffusion._model.caputo import described
 from subdiffusion._model.problem import Problem
 from subdiffusion._model.system import System
 from subdiffusion._results.solution import Solution
@@ -70,7 +71,7 @@ def solve(
 
     breakpoints = np.asarray(problem.breakpoints).tolist()
     settings = {
-        "gamma": problem.gamma,
+        "gamma": described(problem.gamma),
         "t_end": t_end,
         **method._settings(),
         "max_step": None if max_step == math.inf else max_step,

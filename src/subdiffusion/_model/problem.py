@@ -1,7 +1,7 @@
 """What the user wants solved, checked on construction."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
 from subdiffusion._model.boundaries import Boundary, Dirichlet, Neumann, Reflecting
+from subdiffusion._model.caputo import Caputo, checked_gamma
 
 RADIAL_POWER = {"slab": 0, "cylinder": 1, "sphere": 2}
 _ABSORBING = Dirichlet(0.0)
@@ -22,7 +23,7 @@ class Problem:
     Functions get `x` and `u` as NumPy arrays and `t` as a float.
 
     Args:
-        gamma: the order, 0 < γ ≤ 1.
+        gamma: the order, 0 < γ ≤ 1, or a sum of `Caputo` terms.
         x: the grid nodes, both ends included; they need not be uniform.
         initial: a number, an array on `x` or a function of x.
         diffusivity: K, a positive number or a function of x. It may jump.
@@ -35,7 +36,7 @@ class Problem:
         breakpoints: times at which the data jump or kink.
     """
 
-    gamma: float
+    gamma: float | Caputo
     x: ArrayLike
     initial: ArrayLike | Callable[[Array], ArrayLike]
     diffusivity: float | Callable[[Array], ArrayLike] = 1.0
@@ -46,12 +47,15 @@ class Problem:
     right: Boundary = _ABSORBING
     geometry: str = "slab"
     breakpoints: ArrayLike = ()
+    _: KW_ONLY
+    vectorized: bool = False
 
     def __post_init__(self) -> None:
         x = checks.increasing("x", self.x, at_least=3)
         checks.store(
             self,
-            gamma=checks.fraction("gamma", self.gamma),
+            gamma=checked_gamma(self.gamma),
+            vectorized=checks.flag("vectorized", self.vectorized),
             x=x,
             breakpoints=checks.breakpoints(self.breakpoints),
         )

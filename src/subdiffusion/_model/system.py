@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
+from subdiffusion._model.caputo import Caputo, checked_gamma
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +16,7 @@ class System:
     """M ∂ᵞu/∂tᵞ = A u + f(t): a linear problem that the user has discretised in space.
 
     Args:
-        gamma: the order, 0 < γ ≤ 1.
+        gamma: the order, 0 < γ ≤ 1, or a sum of `Caputo` terms.
         operator: A, a square SciPy sparse matrix or array.
         initial: a number, or a vector with an entry per row of A.
         mass: M, of A's shape; the identity if left out.
@@ -23,20 +24,22 @@ class System:
         breakpoints: times at which f jumps or kinks.
     """
 
-    gamma: float
+    gamma: float | Caputo
     operator: Any
     initial: ArrayLike
     mass: Any = None
     source: ArrayLike | Callable[[float], ArrayLike] | None = None
     _: KW_ONLY
     breakpoints: ArrayLike = ()
+    vectorized: bool = False
 
     def __post_init__(self) -> None:
         operator = _square_matrix("operator", self.operator)
         rows = np.arange(operator.shape[0], dtype=float)
         checks.store(
             self,
-            gamma=checks.fraction("gamma", self.gamma),
+            gamma=checked_gamma(self.gamma),
+            vectorized=checks.flag("vectorized", self.vectorized),
             operator=operator,
             initial=checks.profile("initial", checks.real_array("initial", self.initial), rows),
             breakpoints=checks.breakpoints(self.breakpoints),
