@@ -11,6 +11,7 @@ dependencies:
   - mpmath>=1.3
   - numba>=0.61
   - numpy>=2.1
+  - openpyxl>=3.1
   - pandas>=2.2
   - pyarrow>=17
   - pydantic>=2.9
