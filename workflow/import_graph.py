@@ -1,11 +1,12 @@
 """Which of our source files a script imports, directly or not.
 
-Snakemake does not rerun a rule when a module that its script imports changes, so the rules list
-these files as inputs. They are found by reading the import statements; nothing is executed.
+Snakemake does not rerun a rule when a module that its script imports changes, so the rules hold
+a digest of these files. They are found by reading the import statements; nothing is executed.
 """
 
 import ast
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -38,6 +39,17 @@ def imported_files(start: Path) -> set[Path]:
         found |= new
         pending.extend(new)
     return found
+
+
+def digest(files: Iterable[str | Path]) -> str:
+    """A short text that changes with the files' contents, and not with their dates or places."""
+    hashes = sorted(map(_content_hash, {Path(file) for file in files}))
+    return hashlib.sha256(b"".join(hashes)).hexdigest()[:12]
+
+
+@cache
+def _content_hash(file: Path) -> bytes:
+    return hashlib.sha256(file.name.encode(errors="replace") + file.read_bytes()).digest()
 
 
 @cache

@@ -89,7 +89,7 @@ def test_changed_solver_reruns_the_cases(snakemake, write, tmp_path):
         for file in output.split(", "):
             (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / file).touch()
-    snakemake(*arguments, "--touch", **environment)
+    snakemake(*arguments, "--touch", "--forceall", **environment)
     assert planned(snakemake(*arguments, "-n", **environment)) == {}
     with (package / "_solve.py").open("a") as solver:
         solver.write("# changed\n")

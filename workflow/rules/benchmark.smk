@@ -15,13 +15,13 @@ rule benchmark_curves:
     input:
         KERNELS,
         require_pycaputo,
-        script_sources("benchmark_curves"),
     output:
         **figure_files("benchmark_curves", "Benchmark"),
     log:
         "logs/benchmark_curves.log",
     threads: ALL_CORES
     params:
+        code=code_digest("benchmark_curves"),
         settings=settings("work_precision", "first_step", "timing")
         | pick("benchmark", "gradings", "rounds"),
     script:
@@ -32,13 +32,13 @@ rule benchmark_speed_up:
     input:
         KERNELS,
         require_pycaputo,
-        script_sources("benchmark_speed_up"),
     output:
         table="results/benchmark_speed_up.parquet",
     log:
         "logs/benchmark_speed_up.log",
     threads: ALL_CORES
     params:
+        code=code_digest("benchmark_speed_up"),
         settings=pick("work_precision", "gamma", "dx", "t_end")
         | pick("benchmark", "l1_steps", "l1_grading", "error", "gradings", "rounds"),
     script:
@@ -48,14 +48,14 @@ rule benchmark_speed_up:
 rule benchmark_scaling:
     input:
         KERNELS,
-        script_sources("toolkit/lone_run"),
-        script_sources("benchmark_scaling"),
     output:
         table="results/benchmark_scaling.parquet",
     log:
         "logs/benchmark_scaling.log",
     threads: ALL_CORES
     params:
+        code=code_digest("benchmark_scaling"),
+        child=code_digest("toolkit/lone_run"),
         settings=TESTBED | pick("benchmark", "series", "error", "rounds"),
     script:
         "../scripts/benchmark_scaling.py"
@@ -64,13 +64,13 @@ rule benchmark_scaling:
 rule benchmark_overheads:
     input:
         KERNELS,
-        script_sources("benchmark_overheads"),
     output:
         table="results/benchmark_overheads.parquet",
     log:
         "logs/benchmark_overheads.log",
     threads: ALL_CORES
     params:
+        code=code_digest("benchmark_overheads"),
         settings=TESTBED | pick("benchmark", "cells", "error", "rounds"),
     script:
         "../scripts/benchmark_overheads.py"
@@ -78,12 +78,13 @@ rule benchmark_overheads:
 
 rule benchmark:
     input:
-        script_sources("benchmark"),
         rules.benchmark_curves.output,
         tables=expand("results/benchmark_{name}.parquet", name=["speed_up", "scaling", "overheads"]),
     output:
         "results/benchmark.md",
     log:
         "logs/benchmark.log",
+    params:
+        code=code_digest("benchmark"),
     script:
         "../scripts/benchmark.py"

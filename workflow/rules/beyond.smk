@@ -12,12 +12,12 @@ def beyond_targets():
 rule error_vs_tolerance:
     input:
         KERNELS,
-        script_sources("error_vs_tolerance"),
     output:
         **figure_files("error_vs_tolerance", "Beyond the paper"),
     log:
         "logs/error_vs_tolerance.log",
     params:
+        code=code_digest("error_vs_tolerance"),
         settings=settings("error_vs_tolerance", "first_step"),
     script:
         "../scripts/error_vs_tolerance.py"
@@ -26,13 +26,13 @@ rule error_vs_tolerance:
 rule work_precision:
     input:
         KERNELS,
-        script_sources("work_precision"),
     output:
         **figure_files("work_precision", "Beyond the paper"),
     log:
         "logs/work_precision.log",
     threads: ALL_CORES
     params:
+        code=code_digest("work_precision"),
         settings=settings("work_precision", "first_step", "timing"),
     script:
         "../scripts/work_precision.py"
@@ -41,13 +41,13 @@ rule work_precision:
 rule cost_vs_steps:
     input:
         KERNELS,
-        script_sources("cost_vs_steps"),
     output:
         **figure_files("cost_vs_steps", "Beyond the paper"),
     log:
         "logs/cost_vs_steps.log",
     threads: ALL_CORES
     params:
+        code=code_digest("cost_vs_steps"),
         settings=settings("cost_vs_steps", "timing"),
     script:
         "../scripts/cost_vs_steps.py"

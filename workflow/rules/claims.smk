@@ -4,12 +4,12 @@
 rule variants:
     input:
         KERNELS,
-        script_sources("variants"),
     output:
         table="results/variants.parquet",
     log:
         "logs/variants.log",
     params:
+        code=code_digest("variants"),
         settings={
             "first_step": config["first_step"],
             "testbed": pick("table1_cpu_time", "gamma", "dx", "tol"),
@@ -25,12 +25,12 @@ rule variants:
 rule error_vs_gamma:
     input:
         KERNELS,
-        script_sources("error_vs_gamma"),
     output:
         table="results/error_vs_gamma.parquet",
     log:
         "logs/error_vs_gamma.log",
     params:
+        code=code_digest("error_vs_gamma"),
         settings=settings("error_vs_gamma", "first_step"),
     script:
         "../scripts/error_vs_gamma.py"
@@ -39,12 +39,12 @@ rule error_vs_gamma:
 rule cycles:
     input:
         KERNELS,
-        script_sources("cycles"),
     output:
         table="results/cycles.parquet",
     log:
         "logs/cycles.log",
     params:
+        code=code_digest("cycles"),
         settings=settings("cycles", "first_step")
         | pick("fig8_steep_source", "gamma", "dx", "a", "p", "theta", "t_end"),
     script:
@@ -68,13 +68,13 @@ EVIDENCE = [
 
 rule claims:
     input:
-        script_sources("claims"),
         tables=expand("results/{name}.parquet", name=EVIDENCE),
     output:
         **table_files("claims"),
     log:
         "logs/claims.log",
     params:
+        code=code_digest("claims"),
         settings=settings("claims"),
     script:
         "../scripts/claims.py"

@@ -12,12 +12,12 @@ PROJECT = Path(workflow.snakefile).resolve().parents[2]
 sys.path.insert(0, str(PROJECT / "workflow"))
 
 from config_loader import load_config
-from import_graph import PACKAGE, SCRIPTS, imported_files, module_file
+from import_graph import PACKAGE, SCRIPTS, digest, imported_files, module_file
 from subdiffusion._input.errors import InputError
 
 KERNELS = ".snakemake/kernels_compiled"
-# A timed rule takes them all, and so runs alone. `workflow.cores` would make --report need --cores.
-ALL_CORES = workflow.resource_settings.cores or 1
+# A timed rule asks for this many, and so runs alone: Snakemake lowers the number to --cores.
+ALL_CORES = 4096
 
 
 def read_settings():
@@ -46,6 +46,17 @@ def settings(section, *shared):
 def pick(section, *keys):
     """Some keys of another rule's section, so that its other keys cause no rerun."""
     return {key: config[section][key] for key in keys}
+
+
+def code_digest(script, *modules):
+    """For `params`: it changes with the content of workflow/scripts/SCRIPT.py, of every file of ours
+    that it imports, and of the named modules of the package."""
+    return digest([*script_sources(script), *package_sources(*modules)])
+
+
+def solver_digest():
+    """For the `params` of a rule of your own: it changes with the solver's source."""
+    return digest(solver_sources())
 
 
 def as_inputs(files):
@@ -100,11 +111,11 @@ def table_files(name, category="The paper"):
 
 # Compiling once, ahead of the other jobs, saves each of them from compiling the same kernels.
 rule compile_kernels:
-    input:
-        script_sources("compile_kernels"),
     output:
         touch(KERNELS),
     log:
         "logs/compile_kernels.log",
+    params:
+        code=code_digest("compile_kernels"),
     script:
         "../scripts/compile_kernels.py"

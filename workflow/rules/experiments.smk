@@ -113,8 +113,6 @@ rule experiments:
 rule experiment_case:
     input:
         KERNELS,
-        script_sources("experiment_case"),
-        package_sources("exact"),
     output:
         solution="results/experiments/{experiment}/case-{case}.parquet",
         record="results/experiments/{experiment}/records/case-{case}.npz",
@@ -123,6 +121,7 @@ rule experiment_case:
     wildcard_constraints:
         case="[0-9][0-9][0-9]+",
     params:
+        code=code_digest("experiment_case", "exact"),
         settings=experiment_case_settings,
     script:
         "../scripts/experiment_case.py"
@@ -130,13 +129,13 @@ rule experiment_case:
 
 rule experiment_summary:
     input:
-        script_sources("experiment_summary"),
         lambda wildcards: experiment_case_files(wildcards.experiment, record_path),
     output:
         "results/experiments/{experiment}/summary.parquet",
     log:
         "logs/experiments/{experiment}/summary.log",
     params:
+        code=code_digest("experiment_summary"),
         settings=experiment_summary_settings,
     script:
         "../scripts/experiment_summary.py"
@@ -144,7 +143,6 @@ rule experiment_summary:
 
 rule experiment_figure:
     input:
-        script_sources("experiment_figure"),
         summary=rules.experiment_summary.output[0],
     output:
         report(
@@ -156,6 +154,7 @@ rule experiment_figure:
     log:
         "logs/experiments/{experiment}/figure.log",
     params:
+        code=code_digest("experiment_figure"),
         description=lambda wildcards: experiment(wildcards.experiment).description,
     script:
         "../scripts/experiment_figure.py"
@@ -171,8 +170,9 @@ rule experiment_check:
     log:
         "logs/experiment_check.log",
     priority: -1
-    threads: 4096  # Snakemake lowers it to --cores; workflow.cores would make --report ask for that
+    threads: ALL_CORES
     params:
+        code=code_digest("experiment_check"),
         settings={name: str(experiment_files()[name]) for name in EXPERIMENTS},
     script:
         "../scripts/experiment_check.py"

@@ -21,12 +21,12 @@ def paper_targets():
 rule fig1_step_doubling:
     input:
         KERNELS,
-        script_sources("fig1_step_doubling"),
     output:
         **figure_files("fig1_step_doubling"),
     log:
         "logs/fig1_step_doubling.log",
     params:
+        code=code_digest("fig1_step_doubling"),
         settings=settings("fig1_step_doubling", "first_step"),
     script:
         "../scripts/fig1_step_doubling.py"
@@ -35,13 +35,13 @@ rule fig1_step_doubling:
 rule fig2_cpu_vs_time:
     input:
         KERNELS,
-        script_sources("fig2_cpu_vs_time"),
     output:
         **figure_files("fig2_cpu_vs_time"),
     log:
         "logs/fig2_cpu_vs_time.log",
     threads: ALL_CORES
     params:
+        code=code_digest("fig2_cpu_vs_time"),
         settings=settings("fig2_cpu_vs_time", "first_step", "timing"),
     script:
         "../scripts/fig2_cpu_vs_time.py"
@@ -50,13 +50,13 @@ rule fig2_cpu_vs_time:
 rule table1_cpu_time:
     input:
         KERNELS,
-        script_sources("table1_cpu_time"),
     output:
         **table_files("table1_cpu_time"),
     log:
         "logs/table1_cpu_time.log",
     threads: ALL_CORES
     params:
+        code=code_digest("table1_cpu_time"),
         settings=settings("table1_cpu_time", "first_step", "timing"),
     script:
         "../scripts/table1_cpu_time.py"
@@ -65,13 +65,13 @@ rule table1_cpu_time:
 rule fig3_cpu_vs_tolerance:
     input:
         KERNELS,
-        script_sources("fig3_cpu_vs_tolerance"),
     output:
         **figure_files("fig3_cpu_vs_tolerance"),
     log:
         "logs/fig3_cpu_vs_tolerance.log",
     threads: ALL_CORES
     params:
+        code=code_digest("fig3_cpu_vs_tolerance"),
         settings=settings("fig3_cpu_vs_tolerance", "first_step", "timing"),
     script:
         "../scripts/fig3_cpu_vs_tolerance.py"
@@ -80,13 +80,13 @@ rule fig3_cpu_vs_tolerance:
 rule fig4_cpu_vs_gamma:
     input:
         KERNELS,
-        script_sources("fig4_cpu_vs_gamma"),
     output:
         **figure_files("fig4_cpu_vs_gamma"),
     log:
         "logs/fig4_cpu_vs_gamma.log",
     threads: ALL_CORES
     params:
+        code=code_digest("fig4_cpu_vs_gamma"),
         settings=settings("fig4_cpu_vs_gamma", "first_step", "timing"),
     script:
         "../scripts/fig4_cpu_vs_gamma.py"
@@ -95,12 +95,12 @@ rule fig4_cpu_vs_gamma:
 rule fig5_error_vs_time:
     input:
         KERNELS,
-        script_sources("fig5_error_vs_time"),
     output:
         **figure_files("fig5_error_vs_time"),
     log:
         "logs/fig5_error_vs_time.log",
     params:
+        code=code_digest("fig5_error_vs_time"),
         settings=settings("fig5_error_vs_time", "first_step"),
     script:
         "../scripts/fig5_error_vs_time.py"
@@ -109,12 +109,12 @@ rule fig5_error_vs_time:
 rule fig6_theta_fits:
     input:
         KERNELS,
-        script_sources("fig6_theta_fits"),
     output:
         **figure_files("fig6_theta_fits"),
     log:
         "logs/fig6_theta_fits.log",
     params:
+        code=code_digest("fig6_theta_fits"),
         settings=settings("fig6_theta_fits", "first_step"),
     script:
         "../scripts/fig6_theta_fits.py"
@@ -123,13 +123,13 @@ rule fig6_theta_fits:
 rule fig7_cpu_vs_theta:
     input:
         KERNELS,
-        script_sources("fig7_cpu_vs_theta"),
     output:
         **figure_files("fig7_cpu_vs_theta"),
     log:
         "logs/fig7_cpu_vs_theta.log",
     threads: ALL_CORES
     params:
+        code=code_digest("fig7_cpu_vs_theta"),
         settings=settings("fig7_cpu_vs_theta", "first_step", "timing"),
     script:
         "../scripts/fig7_cpu_vs_theta.py"
@@ -138,12 +138,12 @@ rule fig7_cpu_vs_theta:
 rule fig8_steep_source:
     input:
         KERNELS,
-        script_sources("fig8_steep_source"),
     output:
         **figure_files("fig8_steep_source"),
     log:
         "logs/fig8_steep_source.log",
     params:
+        code=code_digest("fig8_steep_source"),
         settings=settings("fig8_steep_source", "first_step"),
     script:
         "../scripts/fig8_steep_source.py"
@@ -152,12 +152,12 @@ rule fig8_steep_source:
 rule fig9_reservoir:
     input:
         KERNELS,
-        script_sources("fig9_reservoir"),
     output:
         **figure_files("fig9_reservoir"),
     log:
         "logs/fig9_reservoir.log",
     params:
+        code=code_digest("fig9_reservoir"),
         settings=settings("fig9_reservoir", "first_step"),
     script:
         "../scripts/fig9_reservoir.py"

@@ -29,13 +29,13 @@ REPORT_TABLES = [
 # It follows Table 1, so that it describes the machine on which that was timed.
 rule environment:
     input:
-        script_sources("environment"),
         rules.table1_cpu_time.output.table,
     output:
         table="results/environment.parquet",
     log:
         "logs/environment.log",
     params:
+        code=code_digest("environment"),
         settings={name: version(name) for name in RECORDED_PACKAGES},
     script:
         "../scripts/environment.py"
@@ -43,7 +43,6 @@ rule environment:
 
 rule replication_report:
     input:
-        script_sources("replication_report"),
         sources=as_inputs(f for f in (PROJECT / "paper").glob("[!.]*") if f.suffix != ".pdf"),
         figures=expand("figures/{name}.pdf", name=REPORT_FIGURES),
         tables=expand("results/{name}.parquet", name=REPORT_TABLES),
@@ -52,6 +51,7 @@ rule replication_report:
     log:
         "logs/replication_report.log",
     params:
+        code=code_digest("replication_report"),
         settings={name: config[name] for name in ("first_step", "timing", *REPORTED_RULES)},
     script:
         "../scripts/replication_report.py"
