@@ -11,9 +11,10 @@ import numpy as np
 from subdiffusion._arrays import Array
 
 _ARGUMENTS = {
-    **dict.fromkeys(("initial", "diffusivity", "drift"), "a NumPy array x"),
+    **dict.fromkeys(("initial", "drift"), "a NumPy array x"),
+    "diffusivity": "a NumPy array x, or (u, x, t)",
     "source": "(x, t) with a NumPy array x, or t alone in a System",
-    "reaction": "(u, x, t) with NumPy arrays u and x",
+    "reaction": "(u, x, t) with NumPy arrays u and x, or (u, t) in a System",
 }
 
 
@@ -105,14 +106,15 @@ def reaches(last_node: float, t_end: float) -> bool:
     return bool(last_node >= t_end * (1 - 1e-12))
 
 
-def per_node(name: str, values: Any, size: int) -> Array:
-    """`values`, one number or `size` of them, as a new vector of that size."""
-    array = real_array(name, values)
-    if array.shape == (size,):
+def per_node(name: str, values: Any, size: int | tuple[int, ...]) -> Array:
+    """`values`, one number or `size` of them, as a new array of that size."""
+    array, shape = real_array(name, values), size if isinstance(size, tuple) else (size,)
+    if array.shape == shape:
         return array
     if array.ndim:
-        raise ValueError(f"{name} must give one number or {size} of them, got shape {array.shape}")
-    return np.full(size, array)
+        count = " × ".join(map(str, shape))
+        raise ValueError(f"{name} must give one number or {count} of them, got shape {array.shape}")
+    return np.full(shape, array)
 
 
 def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -120,8 +122,12 @@ def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return function(*arguments)
     except TypeError as error:
-        expected = _ARGUMENTS.get(name, "a float t")
-        raise ValueError(f"{name} must accept {expected}, but raised: {error}") from error
+        raise wrong_arguments(name, error) from error
+
+
+def wrong_arguments(name: str, error: TypeError) -> ValueError:
+    expected = _ARGUMENTS.get(name, "a float t")
+    return ValueError(f"{name} must accept {expected}, but raised: {error}")
 
 
 def profile(name: str, given: Any, x: Array) -> Array:

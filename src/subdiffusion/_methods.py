@@ -50,12 +50,14 @@ class L1Method(Method):
 
     def _scheme(self, space: Space, clock: Clock) -> L1:
         memory: Memory
-        if space.gamma == 1:
-            memory = NoMemory(space.x.size)
+        if space.derivative.order == 1:
+            memory = NoMemory(space.initial.size)
         elif self.memory == "direct":
-            memory = DirectMemory(space.gamma, space.x.size)
+            memory = DirectMemory(space.derivative.order, space.initial.size)
         else:
-            memory = ExponentialMemory(space.gamma, space.x.size, self._span(clock), self._digits)
+            memory = ExponentialMemory(
+                space.derivative.order, space.initial.size, self._span(clock), self._digits
+            )
         return L1(space, memory, clock)
 
     def _span(self, clock: Clock) -> float:
@@ -185,8 +187,8 @@ class Collocation(Method):
         )
 
     def _controller(self, space: Space, clock: Clock) -> Controller[CollocationScheme]:
-        memory: Memory = NoMemory(space.x.size)
-        if space.gamma < 1:
-            memory = FollowingMemory(space.gamma, space.initial, clock.t_end, self.tol)
+        memory: Memory = NoMemory(space.initial.size)
+        if space.derivative.order < 1:
+            memory = FollowingMemory(space.derivative.order, space.initial, clock.t_end, self.tol)
         tolerance = Tolerance(self.tol, self.rtol)
         return ErrorController(CollocationScheme(space, memory, clock, tolerance))

@@ -3,6 +3,8 @@
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.jumps import is_noisy, locate_jump
@@ -97,14 +99,17 @@ class ErrorController(Controller[CollocationScheme]):
     def _add_jump(self, trial: Trial) -> bool:
         """Look for a jump of the data within a rejected step, and make it a breakpoint."""
         scheme, clock, space = self.scheme, self.clock, self.scheme.space
-        if not (space.time_dependent or space.nonlinear):
+        if not (space.time_dependent or (space.nonlinear and not space.autonomous)):
             return False
 
-        def data(t: float) -> Array:
-            return (space.forcing(t) + space.reaction(scheme.u, t)) / space.row_scale
+        def data(times: Array) -> Array:
+            values = space.forcing(times)
+            if space.nonlinear:
+                values += space.reaction(np.tile(scheme.u, (times.size, 1)), times)
+            return values / space.row_scale
 
         allowed = scheme.tolerance.between(scheme.size, scheme.size)
-        negligible = 1e-3 * allowed / max(1.0, trial.step.dt**space.gamma)
+        negligible = 1e-3 * allowed * min(1.0, space.derivative.scale(trial.step.dt))
         time = None
         # A window that ends inside a pulse is sure to show its leading edge.
         for span in filter(None, (trial.misled_at, trial.step.dt)):

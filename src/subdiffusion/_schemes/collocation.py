@@ -55,19 +55,15 @@ class CollocationScheme(Scheme):
         # With a for the coefficients: M dt^−γ·derivatives·a − A·values·a = known + reaction.
         history = space.mass(self.memory.recall(lags))
         self._own_work += element.values.size
-        times = []
-        if space.time_dependent or space.nonlinear:
-            times = [clock.data_time(lag) for lag in lags.tolist()]
-            data = np.array([space.forcing(t) for t in times])
-        else:
-            data = space.forcing(0.0)
+        times = clock.data_times(lags)
+        data = space.forcing(times)
         known = np.subtract(space.operator(u[None]) + data, history, out=history)
 
-        rate = dt**-space.gamma
+        rate = space.derivative.scale(dt)
         if space.nonlinear:
             coefficients, factors = self._solve_nonlinear(element, rate, known, u, times)
             samples = u + element.values @ coefficients
-            reaction = self._reaction(samples, times)
+            reaction = space.reaction(samples, times)
             if hidden_at_zero(space, u, samples, reaction, times) > self._negligible_rate():
                 raise StepFailure("the reaction changes abruptly at u = 0. Smooth it there")
             known += reaction
@@ -77,13 +73,18 @@ class CollocationScheme(Scheme):
 
         end = u + coefficients[0]
         if space.time_dependent:
-            end = space.constrained(end, times[element.basis.degree - 1])
+            end = space.constrained(end, float(times[element.basis.degree - 1]))
         step = Step(clock.anchor, clock.offset, dt, element.basis, u, coefficients, end)
         allowed = self.tolerance.between(self.size, max_norm(end))
         defect = space.mass((rate * element.defect_of_coefficients) @ coefficients)
         defect -= element.defect_of_data @ known
         return self._estimator.judge(
-            step, element, factors, defect, data if times else None, allowed
+            step,
+            element,
+            factors,
+            defect,
+            data if space.time_dependent or space.nonlinear else None,
+            allowed,
         )
 
     def _element(self) -> Element:
@@ -92,11 +93,13 @@ class CollocationScheme(Scheme):
         digits = math.log10(size) - math.log10(self.tolerance.between(size, size))
         least = _MIN_DEGREE_FOR_WAVES if self.space.may_oscillate else _MIN_DEGREE
         degree = min(max(2 * round(digits / 2) + 2, least), MAX_DEGREE)
-        return element_of(self.space.gamma, degree, not self.clock.offset)
+        return element_of(self.space.derivative.order, degree, not self.clock.offset)
 
     def _negligible_rate(self) -> float:
         """A reaction this weak could act for the whole run and stay within the tolerance."""
-        return self.tolerance.between(self.size, self.size) / self.clock.t_end**self.space.gamma
+        return self.tolerance.between(self.size, self.size) * self.space.derivative.scale(
+            self.clock.t_end
+        )
 
     def _solve_linear(self, element: Element, rate: float, known: Array) -> tuple[Array, Factors]:
         factors = self.space.factorise(rate * element.shifts)
@@ -108,21 +111,21 @@ class CollocationScheme(Scheme):
         return coefficients, factors
 
     def _solve_nonlinear(
-        self, element: Element, rate: float, known: Array, u: Array, times: list[float]
+        self, element: Element, rate: float, known: Array, u: Array, times: Array
     ) -> tuple[Array, Factors]:
         """Newton's method with the middle stage's slope for all, which keeps them decoupled."""
         space, degree = self.space, element.basis.degree
         middle = degree // 2
-        coefficients, slope = np.zeros((degree, u.size)), np.zeros_like(u)
+        coefficients, slope = np.zeros((degree, u.size)), None
         shifts = rate * element.shifts
 
         negligible = 0.0
 
         def correct() -> float:
-            nonlocal negligible
+            nonlocal negligible, slope
             stages = u + element.values[:degree] @ coefficients
-            reaction = self._reaction(stages, times[:degree])
-            slope[:] = space.reaction_slope(stages[middle], times[middle], reaction[middle])
+            reaction = space.reaction(stages, times[:degree])
+            slope = space.slope(stages[middle], float(times[middle]), reaction[middle])
             residual = self._residual(element, rate, known, coefficients) + reaction
             correction = _solve_stages(element, space.factorise(shifts, slope), residual)
             np.add(coefficients, correction, out=coefficients)
@@ -133,7 +136,7 @@ class CollocationScheme(Scheme):
 
         newton.iterate(correct)
         # A long implicit step would damp an instability that is still below the tolerance.
-        fastest_growth = rate * (degree / 4) ** space.gamma
+        fastest_growth = rate * (degree / 4) ** space.derivative.order
         if coefficients.any() and space.grows_faster(fastest_growth, slope):
             raise StepFailure(newton.OUTGROWN)
         return coefficients, space.factorise(shifts, slope)
@@ -143,9 +146,6 @@ class CollocationScheme(Scheme):
         residual = known[:degree] + element.values[:degree] @ self.space.operator(coefficients)
         residual -= self.space.mass((rate * element.derivatives[:degree]) @ coefficients)
         return residual
-
-    def _reaction(self, values: Array, times: list[float]) -> Array:
-        return np.array([self.space.reaction(u, t) for u, t in zip(values, times, strict=True)])
 
 
 def _solve_stages(element: Element, factors: Factors, right_sides: Array) -> Array:

@@ -62,7 +62,7 @@ class Estimator:
         For γ < 1 the residual's mean over a step is not negligible, and under periodic forcing
         it can keep its sign. Its share is the largest measured on such forcing.
         """
-        space, clock, gamma = self._space, self._clock, self._space.gamma
+        space, clock, gamma = self._space, self._clock, self._space.derivative.order
         share = min(0.06, 1 - gamma + (0.01 if space.may_oscillate else 0.002))
         like_steps = 4 * min(self.steps, clock.t / dt)
         undamped = share * like_steps**gamma * error
@@ -71,7 +71,7 @@ class Estimator:
         if space.may_oscillate:  # The solve below would take a fast wave for a damped mode.
             return undamped
         if self._whole_run is None:
-            self._whole_run = space.factorise(np.array([clock.t_end**-gamma]))
+            self._whole_run = space.factorise(np.array([space.derivative.scale(clock.t_end)]))
         columns = defect.T.copy()
         self._whole_run.solve(columns, 0)
         return min(undamped, share / abs(element.shifts[element.filter]) * max_norm(columns))
@@ -87,7 +87,7 @@ class Estimator:
         # That took each mismatch to last the whole step. It lasts about as long as its lag.
         for lag, mismatch in zip(lags, mismatches, strict=True):
             column = mismatch.reshape(-1, 1)
-            space.factorise(np.array([(2 * lag) ** -space.gamma])).solve(column)
+            space.factorise(np.array([space.derivative.scale(2 * lag)])).solve(column)
             if not max_norm(column) <= _EARLY_SHARE * allowed:
                 return max_norm(column) / allowed
         return 0.0

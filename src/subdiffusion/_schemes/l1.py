@@ -23,7 +23,7 @@ class L1(Scheme):
 
     def attempt(self, dt: float, after: Step | None = None) -> Step:
         """A step of length `dt` from now, or from the end of the trial step `after`."""
-        space, clock, gamma = self.space, self.clock, self.space.gamma
+        space, clock, gamma = self.space, self.clock, self.space.derivative.order
         u, elapsed = (self.u, 0.0) if after is None else (after.end, after.dt)
         t = clock.data_time(elapsed + dt)
         scale = 1 / math.gamma(2 - gamma)
@@ -33,7 +33,7 @@ class L1(Scheme):
         if after is not None and gamma < 1:
             history += scale * weight(gamma, dt, after.dt) * after.coefficients
 
-        shift = scale * dt**-gamma
+        shift = scale * space.derivative.scale(dt)
         if space.nonlinear:
             increment = self._solve_nonlinear(np.array([shift]), u, t, history)
         else:
@@ -48,21 +48,23 @@ class L1(Scheme):
 
     def _solve_nonlinear(self, shift: Array, u: Array, t: float, history: Array) -> Array:
         space = self.space
-        known = space.operator(u[None]) + space.forcing(t) - space.mass(history)
-        increment, slope = np.zeros_like(known), np.zeros_like(u)
+        times = np.array([t])
+        known = space.operator(u[None]) + space.forcing(times) - space.mass(history)
+        increment, slope = np.zeros_like(known), None
         size_before = max_norm(u)
 
         def correct() -> float | None:
+            nonlocal slope
             value = u + increment[0]
-            reaction = space.reaction(value, t)
-            slope[:] = space.reaction_slope(value, t, reaction)
+            reaction = space.reaction(value[None], times)[0]
+            slope = space.slope(value, t, reaction)
             residual = known + reaction + space.operator(increment) - space.mass(shift * increment)
             space.factorise(shift, slope).solve(residual.reshape(-1, 1))
             np.add(increment, residual, out=increment)
             negligible = _NEWTON_RTOL * max(size_before, max_norm(increment), 1e-280)
             # A sink that saturates has a false root beyond 0, so an iterate stops there first.
             crossed = np.sign(value) * (value + residual[0]) < -negligible
-            if crossed.any():
+            if space.pointwise and crossed.any():
                 increment[0, crossed] = -u[crossed]
                 return None
             return max_norm(residual) / negligible

@@ -67,27 +67,27 @@ def early_probes(
 def _mismatches(
     space: Space, clock: Clock, element: Element, step: Step, data: Array, s: Array
 ) -> tuple[list[float], Array]:
-    lags = (step.dt * s ** (1 / element.basis.power)).tolist()
-    times = [clock.data_time(lag) for lag in lags]
-    mismatch = np.array([space.forcing(t) for t in times])
+    lags = step.dt * s ** (1 / element.basis.power)
+    times = clock.data_times(lags)
+    mismatch = space.forcing(times)
     mismatch -= element.interpolation(s) @ data
     if space.nonlinear:
         values = step.start + element.basis.values(s) @ step.coefficients
-        mismatch += [space.reaction(u, t) for u, t in zip(values, times, strict=True)]
-    return lags, mismatch
+        mismatch += space.reaction(values, times)
+    return lags.tolist(), mismatch
 
 
 def hidden_at_zero(
-    space: Space, start: Array, samples: Array, reactions: Array, times: list[float]
+    space: Space, start: Array, samples: Array, reactions: Array, times: Array
 ) -> float:
     """How far r at u = 0 lies outside what the samples show, at nodes that change sign.
 
     A sink that saturates switches off in a narrow range near 0, which a step can stride over.
     """
     crosses = (np.sign(start) * samples < 0).any(axis=0)
-    if not crosses.any():
+    if not (space.pointwise and crosses.any()):
         return 0.0
-    at_zero = space.reaction(np.zeros_like(start), times[len(times) // 2])
+    at_zero = space.reaction(np.zeros((1, start.size)), times[[times.size // 2]])[0]
     low, high = reactions.min(axis=0), reactions.max(axis=0)
     outside = np.maximum(low - at_zero, at_zero - high) - (high - low)
     return float(outside[crosses].max())

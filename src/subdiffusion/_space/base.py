@@ -1,58 +1,73 @@
 """What the time stepping may ask of a discretisation in space."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._stepping.failures import BadData
+from subdiffusion._derivative import Derivative
+
+# ∂N/∂u in whatever form its space likes. The schemes only hand it back.
+Slope = Any
 
 
 class Factors(Protocol):
-    """The matrices shift·M − A − diag(slope), factorised for several shifts."""
+    """The matrices shift·M − A − slope, factorised for several shifts."""
 
     def solve(self, columns: NDArray[Any], shift: int = -1) -> None:
-        """Solve in place: column k with shift k, or every column with the given shift."""
+        """Solve in place: column k with shift k, or every column with the given shift.
+
+        `columns` is C-contiguous, and real or complex as the shifts were.
+        """
 
 
 class Space(ABC):
-    """M ∂ᵞu/∂tᵞ = A u + f(t) + r(u, t). Several vectors at once are the rows of an array."""
+    """M ∂u = A u + f(t) + N(u, t), with ∂ the `derivative` in time.
 
-    gamma: float
+    u is a flat vector like `initial`, and several at once are the rows of an array.
+    """
+
+    derivative: Derivative
     x: Array
     initial: Array
+    # Whether f depends on t.
     time_dependent: bool
+    # Whether there is an N. It may couple any rows, and be as stiff as A.
     nonlinear = False
+    # Whether N is known not to depend on t.
+    autonomous = False
+    # Whether u is one species on the nodes `x`, and N acts node by node.
+    pointwise = False
+    # Whether the user's functions claim to take many times at once.
+    vectorized = False
     # If so, a controller should repeat a step's length where it can.
     costly_factors = False
-    # Whether A can have complex eigenvalues.
+    # Whether A, or A with N's slope, can have complex eigenvalues.
     may_oscillate = False
     # The size of M's rows, by which f differs from a rate of change of u.
     row_scale: float | Array = 1.0
 
     @abstractmethod
     def operator(self, rows: Array) -> Array:
-        """A times each row."""
+        """A times each row, as a new array."""
 
     @abstractmethod
     def mass(self, rows: Array) -> Array:
         """M times each row. May overwrite `rows`."""
 
     @abstractmethod
-    def forcing(self, t: float) -> Array:
-        """f(t), not to be modified. Raises `BadData` if it is not finite."""
+    def forcing(self, times: Array) -> Array:
+        """f as a new array, a row for each time. Raises `BadData` if it is not finite."""
 
     @abstractmethod
-    def factorise(self, shifts: NDArray[Any], slope: Array | None = None) -> Factors:
-        """Prepare solves for real or complex `shifts`; `slope` is ∂r/∂u."""
+    def factorise(self, shifts: NDArray[Any], slope: Slope = None) -> Factors:
+        """Prepare solves for real or complex `shifts`. Raises `StepFailure` if it cannot."""
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
         """The row d that solves M (shift·d + history) = A (u + d) + f(t). May reuse `history`."""
-        increment = self.operator(u[None]) + self.forcing(t) - self.mass(history)
+        increment = self.operator(u[None]) + self.forcing(np.array([t])) - self.mass(history)
         self.factorise(np.array([shift])).solve(increment.reshape(-1, 1))
         return increment
 
@@ -60,32 +75,24 @@ class Space(ABC):
         """`u` with the values that are prescribed at time t put in."""
         return u
 
-    def reaction(self, u: Array, t: float) -> Array:
-        return np.zeros_like(u)
+    def reaction(self, rows: Array, times: Array) -> Array:
+        """N as a new array, a row for each of the `rows` at its time. NaN where undefined."""
+        return np.zeros_like(rows)
 
-    def grows_faster(self, shift: float, slope: Array) -> bool:
-        """Whether A + diag(slope) has an eigenvalue above `shift`."""
-        return False
+    def slope(self, u: Array, t: float, value: Array) -> Slope:
+        """∂N/∂u at the vector `u`, where N is `value`.
 
-    def reaction_slope(self, u: Array, t: float, value: Array) -> Array:
-        """∂r/∂u at `u`, where r is `value`. All nodes are nudged at once, as r is pointwise."""
+        This default is the diagonal of a pointwise N, for which all nodes are nudged at once.
+        """
         size = np.abs(u)
         nudge = 3e-8 * np.maximum(size, 1e-2 * size.max() or 1.0)
-        above, below = ((self.reaction(v, t) - value) / (v - u) for v in (u + nudge, u - nudge))
-        # The gentler side is the one without a jump of r, or an edge of its domain.
+        nudged = np.array([u + nudge, u - nudge])
+        above, below = (self.reaction(nudged, np.array([t, t])) - value) / (nudged - u)
+        # The gentler side is the one without a jump of N, or an edge of its domain.
         slope = np.where((np.abs(below) < np.abs(above)) | np.isnan(above), below, above)
         slope[~np.isfinite(slope)] = 0
         return slope
 
-
-def values_at(name: str, function: Callable[[float], Any], t: float, size: int) -> Array:
-    """What a user's function of time gives, as a new vector."""
-    try:
-        return checks.per_node(name, checks.call(name, function, t), size)
-    except (ZeroDivisionError, OverflowError):  # Python's floats raise where NumPy's give inf.
-        return np.full(size, np.nan)
-
-
-def require_finite(name: str, values: Array | float, t: float) -> None:
-    if not np.isfinite(values).all():
-        raise BadData(f"{name} is not finite at t = {t:.9g}. Check its formula there")
+    def grows_faster(self, shift: float, slope: Slope) -> bool:
+        """Whether M⁻¹(A + slope) has an eigenvalue above `shift`. False if that is not known."""
+        return False

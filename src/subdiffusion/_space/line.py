@@ -1,7 +1,6 @@
 """A `Problem` discretised on its grid. The end nodes are part of every vector."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,34 +8,35 @@ from numpy.typing import NDArray
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._model.boundaries import Boundary, Dirichlet, Neumann, Reflecting, Value
+from subdiffusion._derivative import derivative_of
+from subdiffusion._model.boundaries import Boundary
 from subdiffusion._model.problem import RADIAL_POWER, Problem
 from subdiffusion._space import fluxes, tridiagonal
-from subdiffusion._space.base import Space, require_finite, values_at
+from subdiffusion._space.base import Space
+from subdiffusion._space.ends import condition_of
+from subdiffusion._space.functions import Sampler, require_finite
 
 
 class _End(NamedTuple):
     """An end that adds gain·value to its node's forcing."""
 
-    name: str
     node: int
     gain: float
-    value: Value
+    value: Sampler
 
-    def forcing(self, t: float) -> float:
-        if not callable(self.value):
-            return self.gain * self.value
-        value = values_at(self.name, self.value, t, 1)[0]
-        require_finite(f"the {self.name} boundary value", value, t)
-        return self.gain * value
+    def forcing(self, times: Array) -> Array:
+        return self.gain * self.value.finite(times, f"the {self.value.name} boundary value")[:, 0]
 
 
 class Line(Space):
     """Each equation is divided by its cell's volume, so M is 1, or 0 at a prescribed value."""
 
+    pointwise = True
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.gamma = problem.gamma
+        self.derivative = derivative_of(problem.gamma)
+        self.vectorized = problem.vectorized
         self.x = x = np.asarray(problem.x)
         power = RADIAL_POWER[problem.geometry]
         self._bands = np.zeros((4, x.size))
@@ -47,13 +47,16 @@ class Line(Space):
         self._close("left", problem.left, node=0, outward=-1)
         self._close("right", problem.right, node=-1, outward=1)
 
-        data = [problem.source, *(end.value for end in self._prescribed + self._open)]
-        self.time_dependent = any(map(callable, data))
+        self._source = Sampler("source", problem.source or 0.0, x.size, self.vectorized, x)
+        self._reaction = Sampler("reaction", problem.reaction or 0.0, x.size, self.vectorized, x)
+        data = [self._source, *(end.value for end in self._prescribed + self._open)]
+        self.time_dependent = not all(each.is_steady for each in data)
         self.nonlinear = problem.reaction is not None
+        self.autonomous = self._reaction.is_steady
         self._no_slope = np.zeros(x.size)
         self._latest: tuple[bytes, tridiagonal.TridiagonalFactors] | None = None
         self._step_shift, self._step_pivots = 0.0, np.empty((x.size, 1))
-        self._steady_forcing = None if self.time_dependent else self._assemble_forcing(0.0)
+        self._steady_forcing: Array | None = None
         self.initial = checks.profile("initial", problem.initial, x)
 
     def operator(self, rows: Array) -> Array:
@@ -66,8 +69,12 @@ class Line(Space):
             rows[:, end.node] = 0
         return rows
 
-    def forcing(self, t: float) -> Array:
-        return self._assemble_forcing(t) if self._steady_forcing is None else self._steady_forcing
+    def forcing(self, times: Array) -> Array:
+        if self.time_dependent:
+            return self._assemble_forcing(times)
+        if self._steady_forcing is None:
+            self._steady_forcing = self._assemble_forcing(times[:1])
+        return self._steady_forcing.repeat(times.size, axis=0)
 
     def factorise(
         self, shifts: NDArray[Any], slope: Array | None = None
@@ -81,21 +88,18 @@ class Line(Space):
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
         is_new, self._step_shift = shift != self._step_shift, shift
-        forcing = self.forcing(t)
+        forcing = self.forcing(np.array([t]))[0]
         tridiagonal.linear_step(self._bands, shift, is_new, self._step_pivots, u, forcing, history)
         return history
 
     def constrained(self, u: Array, t: float) -> Array:
         u = u.copy()
         for end in self._prescribed:
-            u[end.node] = end.forcing(t)
+            u[end.node] = end.forcing(np.array([t]))[0]
         return u
 
-    def reaction(self, u: Array, t: float) -> Array:
-        if self._problem.reaction is None:
-            return super().reaction(u, t)
-        values = checks.call("reaction", self._problem.reaction, u.copy(), self.x.copy(), t)
-        return self._on_free_nodes(checks.per_node("reaction", values, u.size))
+    def reaction(self, rows: Array, times: Array) -> Array:
+        return self.mass(self._reaction(times, rows))
 
     def grows_faster(self, shift: float, slope: Array) -> bool:
         # The operator is similar to a symmetric one, so its pivots' signs count eigenvalues.
@@ -103,40 +107,25 @@ class Line(Space):
 
     def _close(self, name: str, end: Boundary, node: int, outward: int) -> None:
         """Put the condition a·u + b·∂u/∂n = value into the end's equation."""
-        if isinstance(end, Reflecting):
+        if (condition := condition_of(end)) is None:
             return
-        if isinstance(end, Dirichlet | Neumann):
-            a, b = (1.0, 0.0) if isinstance(end, Dirichlet) else (0.0, 1.0)
-        else:
-            a, b = end.a, end.b
+        a, b, value = condition.a, condition.b, Sampler(name, condition.value, 1, self.vectorized)
         volume, leak = self._bands[0], self._bands[3]
         if b == 0:
             volume[node] = 0
-            self._prescribed.append(_End(name, node, 1 / a, end.value))
+            self._prescribed.append(_End(node, 1 / a, value))
             return
         area = self.x[node] ** RADIAL_POWER[self._problem.geometry]
         conductance = area * self._at_end("diffusivity", self._problem.diffusivity, node) / b
         drift = self._at_end("drift", self._problem.drift or 0.0, node)
         leak[node] = conductance * a + outward * area * drift
-        self._open.append(_End(name, node, conductance / volume[node], end.value))
+        self._open.append(_End(node, conductance / volume[node], value))
 
     def _at_end(self, name: str, coefficient: float | Callable[..., Any], node: int) -> float:
         return float(checks.profile(name, coefficient, self.x[[node]])[0])
 
-    def _assemble_forcing(self, t: float) -> Array:
-        source, size = self._problem.source, self.x.size
-        if callable(source):
-            forcing = self._on_free_nodes(
-                values_at("source", partial(source, self.x.copy()), t, size)
-            )
-            require_finite("the source", forcing, t)
-        else:
-            forcing = self._on_free_nodes(np.full(size, source or 0.0, dtype=float))
+    def _assemble_forcing(self, times: Array) -> Array:
+        forcing = require_finite("the source", self.mass(self._source(times)), times)
         for end in self._prescribed + self._open:
-            forcing[end.node] += end.forcing(t)
+            forcing[:, end.node] += end.forcing(times)
         return forcing
-
-    def _on_free_nodes(self, vector: Array) -> Array:
-        for end in self._prescribed:
-            vector[end.node] = 0
-        return vector

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
+from subdiffusion._derivative import derivative_of
 from subdiffusion._model.system import System
-from subdiffusion._space.base import Space, require_finite, values_at
+from subdiffusion._space.base import Space
+from subdiffusion._space.functions import Sampler
 from subdiffusion._stepping.failures import StepFailure
 
 # Enough for a step-doubling search to find its full and half steps again, or for one
@@ -39,11 +40,13 @@ class Sparse(Space):
     costly_factors = True
 
     def __init__(self, system: System) -> None:
-        self.gamma = system.gamma
+        self.derivative = derivative_of(system.gamma)
+        self.vectorized = system.vectorized
         self.initial = np.array(system.initial)
         self.x = np.arange(self.initial.size, dtype=float)
-        self.time_dependent = callable(system.source)
-        self._source = 0.0 if system.source is None else system.source
+        source = 0.0 if system.source is None else system.source
+        self._source = Sampler("source", source, self.x.size, system.vectorized)
+        self.time_dependent = not self._source.is_steady
         self._operator = system.operator
         self._mass = sparse.eye_array(self.x.size).tocsr() if system.mass is None else system.mass
         pattern = (abs(self._operator) + abs(self._mass)).astype(bool)
@@ -64,12 +67,8 @@ class Sparse(Space):
     def mass(self, rows: Array) -> Array:
         return np.ascontiguousarray((self._mass @ rows.T).T)
 
-    def forcing(self, t: float) -> Array:
-        if not callable(self._source):
-            return checks.per_node("source", self._source, self.x.size)
-        forcing = values_at("source", self._source, t, self.x.size)
-        require_finite("the source", forcing, t)
-        return forcing
+    def forcing(self, times: Array) -> Array:
+        return self._source.finite(times, "the source")
 
     def factorise(self, shifts: NDArray[Any], slope: Array | None = None) -> SparseFactors:
         return SparseFactors([self._factorisation(shift) for shift in shifts])
@@ -78,7 +77,8 @@ class Sparse(Space):
         """Meet the equations that have no mass, and leave M·u as it is."""
         if self._projection is None:
             return u
-        return u + self._projection.solve(self._algebraic * (self._operator @ u + self.forcing(t)))
+        residual = self._operator @ u + self.forcing(np.array([t]))[0]
+        return u + self._projection.solve(self._algebraic * residual)
 
     @cached_property
     def _projection(self) -> Any:

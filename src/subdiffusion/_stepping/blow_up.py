@@ -20,13 +20,13 @@ def check_blow_up(space: Space, clock: Clock, step: Step) -> None:
     growth_time = step.dt * value / change
     if growth_time > _IMMINENT * clock.offset or 10 * growth_time > clock.t_end - clock.t:
         return
-    t = clock.data_time(0.0)
-    rates = np.array(
-        [space.reaction(step.end * scale, t)[peak] / (value * scale) for scale in (1, 1e8, 1e16)]
-    )
-    drives_growth = rates[0] * (_IMMINENT * clock.offset) ** space.gamma > 1
+    scales = np.array([1, 1e8, 1e16])
+    reactions = space.reaction(np.outer(scales, step.end), clock.data_times(np.zeros(3)))
+    rates = reactions[:, peak] / space.mass(np.outer(scales, step.end))[:, peak]
+    drives_growth = rates[0] > space.derivative.scale(_IMMINENT * clock.offset)
     if drives_growth and rates[2] >= 2 * rates[1] >= 4 * rates[0]:
+        place = f" at x = {space.x[peak]:g}" if space.pointwise else ""
         raise Halt(
-            f"the solution blows up: u has reached {value:.3g} at x = {space.x[peak]:g} and "
+            f"the solution blows up: u has reached {value:.3g}{place} and "
             f"doubles within about {growth_time:.1g}. End the run earlier, or check the reaction"
         )

@@ -4,7 +4,9 @@ import bisect
 import math
 from collections.abc import Iterable
 
-from subdiffusion._arrays import EPS
+import numpy as np
+
+from subdiffusion._arrays import EPS, Array
 
 _EARLIEST = 1e-300
 _SHORTEST_STEP = 1e-290
@@ -18,13 +20,15 @@ class Clock:
     """Time as `anchor`, the last breakpoint, plus an `offset`.
 
     After a jump the steps can be far shorter than the spacing of floats at the breakpoint, so
-    they are added to the offset alone. `t` is the latest float that the run has reached.
+    they are added to the offset alone. `t` is the latest float that the run has reached, and
+    `anchors` are 0 and the breakpoints that it has passed, declared or found.
     """
 
     def __init__(self, t_end: float, breakpoints: Iterable[float], max_step: float) -> None:
         self.t_end = t_end
         self.max_step = max_step
         self.t = 0.0
+        self.anchors: list[float] = []
         self._stops = [*(time for time in breakpoints if 0 < time < t_end), t_end]
         self._start_segment()
 
@@ -55,6 +59,9 @@ class Clock:
         """The time `elapsed` from now, held strictly between the breakpoints on either side."""
         return min(max(self.anchor + (self.offset + elapsed), self._first), self._last)
 
+    def data_times(self, lags: Array) -> Array:
+        return np.minimum(np.maximum(self.anchor + (self.offset + lags), self._first), self._last)
+
     def advance(self, dt: float) -> None:
         if dt >= self.room - min(_MARGIN * self._target, dt / 1024):
             self.t = self._target
@@ -77,6 +84,8 @@ class Clock:
 
     def _start_segment(self) -> None:
         self.anchor = self.t
+        if self.t not in self.anchors[-1:]:
+            self.anchors.append(self.t)
         self.offset = 0.0
         self._bound_segment()
 

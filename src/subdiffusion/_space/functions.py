@@ -1,0 +1,138 @@
+"""A user's source, boundary value, reaction or diffusivity, sampled at many times."""
+
+from typing import Any
+
+import numpy as np
+
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array, max_norm
+from subdiffusion._stepping.failures import BadData
+
+_FLOAT = np.dtype(float)
+# NumPy's functions may round differently on long and short arrays.
+_SAME = 1e-9
+_COMPARED_TIMES = 3
+
+
+class Sampler:
+    """Calls function([u,] [x,] t) with each t as a float, or once with t as a column.
+
+    Args:
+        name: the user's argument, for messages.
+        given: the function, or a number or an array that stands for a constant one.
+        shape: of the values at one time; 1 for a boundary value.
+        vectorized: the user's claim, which the first call with several times puts to the test.
+        x: the points to pass, if the function takes any.
+
+    Attributes:
+        is_steady: whether the values are known not to depend on t.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        given: Any,
+        shape: int | tuple[int, ...],
+        vectorized: bool,
+        x: Array | None = None,
+    ) -> None:
+        self.name = name
+        self.is_steady = not callable(given) or getattr(given, "_is_steady", False)
+        self._given = given
+        self._shape = (shape,) if isinstance(shape, int) else shape
+        self._vectorized = self._is_unproven = vectorized
+        self._x = x
+
+    def __call__(self, times: Array, rows: Array | None = None) -> Array:
+        """A new array with a row for each time, and for each of the `rows` of u if given."""
+        if not callable(self._given):
+            return np.full((times.size, *self._shape), self._given, float)
+        if self.is_steady and rows is None and times.size > 1:
+            return self(times[:1]).repeat(times.size, axis=0)
+        if not self._vectorized:
+            return self._one_by_one(times, rows)
+        values = self._at_once(times, rows)
+        if self._is_unproven and times.size > 1:
+            self._compare(times, rows, values)
+            self._is_unproven = False
+        return values
+
+    def finite(self, times: Array, what: str) -> Array:
+        """As a call, but raises `BadData` about `what` unless all values are finite."""
+        return require_finite(what, self(times), times)
+
+    def _one_by_one(self, times: Array, rows: Array | None) -> Array:
+        function, shape = self._given, self._shape
+        values = np.empty((times.size, *shape))
+        # Each call gets arrays of its own, which it may change.
+        arguments: list[Any] = [] if rows is None else [rows.copy()]
+        if self._x is not None:
+            arguments.append(self._x[None].repeat(times.size, axis=0))
+        for k, each in enumerate(zip(*arguments, times.tolist(), strict=True)):
+            try:
+                value = function(*each)
+            except TypeError as error:
+                raise checks.wrong_arguments(self.name, error) from error
+            except (ZeroDivisionError, OverflowError):  # Floats raise where NumPy gives inf.
+                value = np.nan
+            if isinstance(value, float) or (
+                type(value) is np.ndarray and value.shape == shape and value.dtype is _FLOAT
+            ):
+                values[k] = value
+            else:
+                values[k] = checks.per_node(self.name, value, shape)
+        return values
+
+    def _at_once(self, times: Array, rows: Array | None) -> Array:
+        arguments = [given.copy() for given in (rows, self._x) if given is not None]
+        try:
+            result = self._given(*arguments, times[:, None].copy())
+        except (ZeroDivisionError, OverflowError):
+            result = np.nan
+        except (TypeError, ValueError, IndexError) as error:
+            if not self._is_unproven:
+                raise
+            raise self._refusal(f"it raised: {error}") from error
+        values, shape = checks.real_array(self.name, result), (times.size, *self._shape)
+        if values.shape == shape:
+            return values
+        if self._shape == (1,) and values.shape == times.shape:
+            return values[:, None]
+        try:
+            return np.full(shape, values)
+        except ValueError:
+            raise self._refusal(f"it gave the shape {values.shape}, not {shape}") from None
+
+    def _compare(self, times: Array, rows: Array | None, values: Array) -> None:
+        count = min(times.size, _COMPARED_TIMES)
+        chosen = [k * (times.size - 1) // (count - 1) for k in range(count)]
+        times, values, rows = times[chosen], values[chosen], None if rows is None else rows[chosen]
+        try:
+            singles = self._one_by_one(times, rows)
+        except (ValueError, IndexError, AttributeError):  # It takes nothing but columns.
+            singles = np.concatenate(
+                [
+                    self._at_once(times[[k]], None if rows is None else rows[[k]])
+                    for k in range(count)
+                ]
+            )
+        if max_norm(values - singles) <= _SAME * max_norm(singles):
+            return
+        finite = np.isfinite(singles)
+        allowed = _SAME * max_norm(singles[finite])
+        if not max_norm((values - singles)[finite]) <= allowed:
+            raise self._refusal("its values differ from those of single calls")
+
+    def _refusal(self, reason: str) -> ValueError:
+        return ValueError(
+            f"{self.name} must, with vectorized=True, take t as a column and give a row for each "
+            f"time, but {reason}. Use NumPy's functions, row by row, or leave vectorized out"
+        )
+
+
+def require_finite(what: str, values: Array, times: Array) -> Array:
+    """`values`, a row for each time, unless one of them is not finite."""
+    if not max_norm(values) < np.inf:
+        first = np.isfinite(values).reshape(times.size, -1).all(axis=1).argmin()
+        raise BadData(f"{what} is not finite at t = {times[first]:.9g}. Check its formula there")
+    return values
