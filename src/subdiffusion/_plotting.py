@@ -48,6 +48,29 @@ def journal_style() -> AbstractContextManager[None]:
     return matplotlib.style.context(_STYLE, after_reset=True)
 
 
+class _ShownOnce(Figure):
+    """A notebook shows a cell's value, and then every open figure: so it would show this twice."""
+
+    def _repr_html_(self) -> str | None:
+        from matplotlib import pyplot
+
+        if "inline" in pyplot.get_backend():
+            pyplot.close(self)
+        return super()._repr_html_()  # type: ignore[misc]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Return a figure to hand to the user: `plt.show()` and notebooks show it."""
+    from matplotlib import pyplot  # It chooses a backend, which saved figures do not need.
+
+    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+
+
+def as_text(text: str) -> str:
+    """Keep Matplotlib from reading a user's dollar signs as mathematics."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("$", r"\$")
+
+
 def save_figure(figure: Figure, *paths: str | PathLike[str]) -> None:
     """Write the figure to each path, atomically, in the format that the suffix names."""
     for path in map(Path, paths):
