@@ -6,8 +6,8 @@ import shlex
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
 
+from subdiffusion._files import user_path
 from subdiffusion._input.errors import InputError
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
@@ -79,9 +79,13 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_RUN_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    run.add_argument("file", metavar="FILE", type=Path, help="the experiment, NAME.yaml")
+    run.add_argument("file", metavar="FILE", type=user_path, help="the experiment, NAME.yaml")
     run.add_argument(
-        "--out", metavar="DIR", type=Path, required=True, help="where to write; made if missing"
+        "--out",
+        metavar="DIR",
+        type=user_path,
+        required=True,
+        help="where to write; made if missing",
     )
     run.set_defaults(command=_run)
 
@@ -90,7 +94,7 @@ def _parser() -> argparse.ArgumentParser:
         help="copy the Snakemake workflow into a folder",
         description="Copy the workflow and its config into DIR. No file is overwritten.",
     )
-    init.add_argument("folder", metavar="DIR", type=Path, help="the folder; made if missing")
+    init.add_argument("folder", metavar="DIR", type=user_path, help="the folder; made if missing")
     init.set_defaults(command=_init)
     return parser
 

@@ -1,4 +1,4 @@
-"""Writing a file so that a reader sees all of it or none of it."""
+"""Paths as users write them, and writing a file so that a reader sees all of it or none of it."""
 
 import os
 import uuid
@@ -7,10 +7,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """Return the path with a leading `~` expanded, which no shell does in `--out=~/results`."""
+    # Path.expanduser raises for a name such as ~draft.yaml, which is no user's home.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""
-    target = Path(path)
+    target = user_path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
     try:

@@ -13,7 +13,17 @@ from subdiffusion._files import atomic_path
 
 STATISTICS = ("steps", "trials", "work", "cpu_time")
 ERRORS = ("max_error", "final_error", "grid_error", "final_grid_error")
-COLUMNS = ("case", "status", "t_reached", *STATISTICS, *ERRORS, "limited_by", "file", "message")
+COLUMNS = (
+    "case",
+    "status",
+    "t_reached",
+    *STATISTICS,
+    *ERRORS,
+    "grid_order",
+    "limited_by",
+    "file",
+    "message",
+)
 
 
 def case_name(number: int) -> str:
@@ -47,7 +57,8 @@ class Record:
 
     def save(self, path: Path) -> None:
         with atomic_path(path) as scratch:
-            np.savez(scratch, allow_pickle=False, row=json.dumps(self.row), **self.curves)
+            arrays: dict[str, Any] = {"row": json.dumps(self.row), **self.curves}
+            np.savez(scratch, **arrays)
 
     @classmethod
     def load(cls, path: Path) -> "Record":

@@ -10,11 +10,11 @@ import re
 import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, NoReturn
 
 import yaml
 
+from subdiffusion._files import user_path
 from subdiffusion._input.errors import AMBIGUOUS_COMMA, InputError, quote
 
 MAX_BYTES = 1_000_000
@@ -63,7 +63,7 @@ def read_yaml(path: str | os.PathLike[str], *, unambiguous: Collection[str] = ()
 
 def _read_text(path: str | os.PathLike[str]) -> str:
     try:
-        with Path(path).open("rb") as file:
+        with user_path(path).open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
