@@ -12,6 +12,7 @@ from scipy.special import erfcx
 
 import subdiffusion as sd
 from subdiffusion._cli import main
+from subdiffusion._experiments.case import Case
 from subdiffusion._experiments.experiment import read_experiment
 from subdiffusion._experiments.setup import set_up
 
@@ -47,6 +48,21 @@ def test_grid_error_estimates_the_true_error(run, keys):
     row = run(grid_error=True, exact=EXACT, tol=1e-7, **keys).iloc[0]
     assert row["grid_error"] == pytest.approx(row["max_error"], rel=0.05)
     assert row["limited_by"] == "cells"
+    assert row["grid_order"] == pytest.approx(2, abs=0.05)
+
+
+def test_grid_error_measures_an_order_below_two(run, out, capsys):
+    wire = {"gamma": 0.9, "geometry": "cylinder", "domain": [0.001, 1], "initial": 0}
+    wire |= {"left": {"dirichlet": 1}, "right": "reflecting", "t_eval": [1]}
+    row = run(cells=50, grid_error=True, **wire).iloc[0]
+    coarse, halved, fine = (
+        set_up(Case("", wire | {"cells": cells, "t_end": 1}, {})).solve().u[-1, :: cells // 50]
+        for cells in (50, 100, 6400)
+    )
+    error = np.abs(coarse - fine).max()
+    assert row["final_grid_error"] == pytest.approx(error, rel=0.05)
+    gain = error / np.abs(halved - fine).max()
+    assert f"divide the grid's error by {gain:.1f}" in capsys.readouterr().out
 
 
 def test_grid_error_leaves_out_the_error_in_time(run):
@@ -84,6 +100,17 @@ def test_unusable_paths_get_a_message(write, tmp_path, capsys):
     assert main(["run", str(tmp_path / "absent.yaml"), "--out", str(tmp_path)]) == 2
     assert main(["run", str(write()), "--out", str(write())]) == 1
     assert len(capsys.readouterr().err.splitlines()) == 2
+
+
+def test_a_tilde_is_the_home_folder(write, tmp_path, monkeypatch):
+    home = write("home/a.yaml").parent
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(home))
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", "~/a.yaml", "--out=~/res"]) == main(["init", "~/study"]) == 0
+    sd.read_parquet(home / "res/case-001.parquet").to_parquet("~/s.parquet")
+    assert {path.name for path in home.iterdir()} == {"a.yaml", "res", "study", "s.parquet"}
+    assert not (tmp_path / "~").exists()
 
 
 def test_version():

@@ -11,13 +11,11 @@ import pandas as pd
 
 import subdiffusion as sd
 from subdiffusion._experiments.case import Case
+from subdiffusion._experiments.grid_error import estimate_grid_error
 from subdiffusion._experiments.record import STATISTICS, Record, record_path, solution_path
 from subdiffusion._experiments.sampling import error_times, largest_difference, picture
 from subdiffusion._experiments.setup import Setup, set_up
 from subdiffusion._files import atomic_path
-
-# At second order, halving the cells leaves a quarter of the error: the change is the other 3/4.
-_ERROR_PER_CHANGE = 4 / 3
 
 
 def run_case(case: Case, folder: Path, number: int, progress: bool = False) -> Record:
@@ -34,7 +32,7 @@ def run_case(case: Case, folder: Path, number: int, progress: bool = False) -> R
         if solution is not None:
             _measure(setup, solution, record, whole_field=number == 1)
         if setup.keys.grid_error and record.row["status"] == "solved":
-            _estimate_grid_error(setup, solution, record, progress)
+            estimate_grid_error(setup, solution, record, progress)
     except Exception as error:
         # A failed solve stays the reported cause, whatever its partial solution then does.
         if record.row["status"] == "solved":
@@ -74,28 +72,3 @@ def _measure(setup: Setup, solution: sd.Solution, record: Record, whole_field: b
         )
     record.curves |= {"error_t": times, "error": error}
     record.row |= {"max_error": float(error.max()), "final_error": float(error[-1])}
-
-
-def _estimate_grid_error(
-    setup: Setup, solution: sd.Solution, record: Record, progress: bool
-) -> None:
-    keys, method = setup.keys, setup.method
-    times = error_times(solution, interpolates=keys.t_eval is None)
-    if times.size == 0:
-        return
-    # On the same time mesh, L1's error in time cancels in the difference.
-    if keys.method in ("trial_and_error", "predictive") and keys.t_eval is None:
-        method = sd.GivenMesh(solution.t, memory=method.memory)
-    try:
-        finer = set_up(setup.case, refined=True).solve(method, progress)
-    except sd.SolverError as failure:
-        raise ValueError(f"grid_error: with twice the cells, {failure}") from None
-    error = _ERROR_PER_CHANGE * largest_difference(solution, lambda t: finer(t)[:, ::2], times)
-    record.curves |= {"grid_error_t": times, "grid_error": error}
-    record.row |= {"grid_error": float(error.max()), "final_grid_error": float(error[-1])}
-    if hasattr(setup.method, "tol"):
-        allowed = setup.method.tol + (keys.rtol or 0) * np.abs(solution.u[-1]).max()
-        if error[-1] > allowed:
-            record.row["limited_by"] = "cells"
-        else:
-            record.row["limited_by"] = "cells, earlier" if error.max() > 3 * allowed else "tol"

@@ -54,6 +54,12 @@ def largest_difference(
     )
 
 
+def values_at(solution: sd.Solution, times: Floats, stride: int = 1) -> Floats:
+    """Return u at those times, on every `stride`-th node."""
+    blocks = _blocks(times, solution.x.size)
+    return np.concatenate([solution(t)[..., ::stride].copy() for t in blocks])
+
+
 def _blocks(times: Floats, nodes: int) -> list[Floats]:
     length = max(1, _BLOCK_POINTS // nodes)
     return [times[start : start + length] for start in range(0, times.size, length)]

@@ -45,14 +45,14 @@ class Setup:
             )
 
 
-def set_up(case: Case, refined: bool = False) -> Setup:
-    """Build the problem and the method, with every cell split in two if `refined`."""
+def set_up(case: Case, split: int = 1) -> Setup:
+    """Build the problem and the method, with every cell divided into `split` cells."""
     keys = case.keys()
     with case.blame():
-        x = _grid(keys, refined)
+        x = _grid(keys, split)
         method = _method(keys)
     with case.blame("initial"):
-        arguments = {"initial": _initial(keys, x, refined)}
+        arguments = {"initial": _initial(keys, x, split)}
     _probe_coefficients(case, keys, x, arguments["initial"])
     for key, formula in keys.given("diffusivity", "drift", "source").items():
         with case.blame(key):
@@ -85,16 +85,16 @@ def check_times(keys: Keys) -> None:
         raise ValueError(f"times: the mesh must reach t_end = {keys.t_end:g}; extend it")
 
 
-def _grid(keys: Keys, refined: bool) -> NDArray[np.float64]:
+def _grid(keys: Keys, split: int) -> NDArray[np.float64]:
     if (keys.x is None) == (keys.domain is None):
         raise ValueError("domain: give either `domain` with `cells`, or the nodes as `x`")
     if isinstance(keys.x, np.ndarray):
         if keys.cells is not None:
             raise ValueError("cells: the list `x` already fixes the cells; remove one of them")
-        return _split(keys.x) if refined else keys.x
+        return _divided(keys.x, split)
     if keys.cells is None:
         raise ValueError("cells: this is required; add it, as in `cells: 200`")
-    nodes = keys.cells * (2 if refined else 1) + 1
+    nodes = keys.cells * split + 1
     if keys.x is None:
         return np.linspace(keys.domain[0], keys.domain[1], nodes)
     try:
@@ -103,14 +103,17 @@ def _grid(keys: Keys, refined: bool) -> NDArray[np.float64]:
         raise ValueError(f"x: {error}") from None
 
 
-def _split(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.interp(np.arange(2 * values.size - 1) / 2, np.arange(values.size), values)
+def _divided(values: NDArray[np.float64], split: int) -> NDArray[np.float64]:
+    if split == 1:
+        return values
+    places = np.arange(split * (values.size - 1) + 1) / split
+    return np.interp(places, np.arange(values.size), values)
 
 
-def _initial(keys: Keys, x: NDArray[np.float64], refined: bool) -> Any:
+def _initial(keys: Keys, x: NDArray[np.float64], split: int) -> Any:
     if isinstance(keys.initial, Formula):
         return keys.initial.finite(x)
-    return _split(keys.initial) if refined else keys.initial
+    return _divided(keys.initial, split)
 
 
 def _method(keys: Keys) -> Any:

@@ -17,7 +17,7 @@ from subdiffusion._files import atomic_path
 
 FORMAT_VERSION = 1
 
-_OPTIONAL = (*ERRORS, "limited_by")
+_OPTIONAL = (*ERRORS, "grid_order", "limited_by")
 _PRINTED_ROWS = 20
 _PRINTED_FAILURES = 10
 
@@ -69,10 +69,7 @@ def describe(table: pd.DataFrame) -> str:
     ]
     limits = table.get("limited_by", pd.Series()).value_counts()
     for limit, advice in (
-        (
-            "cells",
-            "`cells`, not `tol`, limits the answer; twice the cells quarter the grid's error",
-        ),
+        ("cells", f"`cells`, not `tol`, limits the answer{_gain_from_more_cells(table)}"),
         ("cells, earlier", "`tol` limits the answer at the end, but `cells` does at earlier times"),
         ("tol", "`tol`, not `cells`, limits the answer"),
     ):
@@ -80,6 +77,16 @@ def describe(table: pd.DataFrame) -> str:
             share = f"In {limits[limit]} of {len(table)} cases " if len(table) > 1 else ""
             lines.append(f"{share}{advice}.")
     return "\n".join(lines)
+
+
+def _gain_from_more_cells(table: pd.DataFrame) -> str:
+    if not {"grid_order", "limited_by"} <= set(table):
+        return ""
+    orders = table["grid_order"][table["limited_by"] == "cells"].dropna()
+    if orders.empty:
+        return ""
+    gains = dict.fromkeys(f"{2**order:.1f}" for order in (orders.min(), orders.max()))
+    return f"; twice the cells divide the grid's error by {' to '.join(gains)}"
 
 
 def describe_failures(table: pd.DataFrame, source: str, folder: Path) -> str:
