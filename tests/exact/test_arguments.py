@@ -39,8 +39,8 @@ def test_an_array_keeps_its_shape_and_agrees_with_scalars(function, shape):
 
 
 @each_function
-@pytest.mark.parametrize("bad", [np.nan, [1, np.nan], 1j, [1 + 0j], "1", None, [[1], [1, 2]]])
-def test_only_real_numbers_are_accepted(function, bad):
+@pytest.mark.parametrize("bad", [np.nan, [1, np.nan], complex(1, np.inf), "1", None, [[1], [1, 2]]])
+def test_only_numbers_are_accepted(function, bad):
     with pytest.raises(ValueError, match=r"^[zt] must be real.*, got "):
         function(bad)
 
@@ -48,11 +48,16 @@ def test_only_real_numbers_are_accepted(function, bad):
 @pytest.mark.parametrize(
     ("function", "arguments", "message"),
     [
-        (mittag_leffler, (-1, 0), "alpha must be a number from 0.001 to 1, got 0"),
-        (mittag_leffler, (-1, 1.5), "alpha .* got 1.5"),
+        (mittag_leffler, (-1, 0), "alpha must be a number from 0.001 to 10, got 0"),
+        (mittag_leffler, (-1, 10.5), "alpha .* got 10.5"),
+        (mittag_leffler, (-np.inf, 2), "z must be finite for alpha = 2"),
+        (mittag_leffler, (800 + 1j, 1.001), r"z must be small enough .* got \(800\+1j"),
+        (mittag_leffler, (-1e300, 3), "z must be small enough"),
+        (fox_h, (1j, 0.5), "z must be real"),
+        (testbed, (1, [1 + 0j], 0.5), "t must be real"),
         (mittag_leffler, (-1, np.nan), "alpha .* got nan"),
         (mittag_leffler, (-1, "0.5"), "alpha .* got '0.5'"),
-        (mittag_leffler, (-1, [0.5, 1]), "alpha .* got an array"),
+        (mittag_leffler, (-1, [0.5, 1]), r"alpha .* got \[0.5, 1\]"),
         (mittag_leffler, (-1, 0.5, 0), "beta must be a number from 0.01 to 100, got 0"),
         (mittag_leffler, (-1, 0.5, 101), "beta .* got 101"),
         (mittag_leffler, ([1, 27, 30], 0.5), "z must be small enough .* got 27"),

@@ -6,8 +6,10 @@ import numpy as np
 import pymittagleffler
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
 from scipy.special import erfcx
 
+from subdiffusion.exact import _mittag_leffler_floats as floats
 from subdiffusion.exact import mittag_leffler
 
 RTOL = 1e-12
@@ -20,11 +22,11 @@ def by_series(z, alpha, beta):
     with mpmath.workdps(50 + int(peak)):
         total = mpmath.mpf(0)
         for k in itertools.count():
-            term = mpmath.mpf(z) ** k * mpmath.rgamma(mpmath.mpf(alpha) * k + beta)
+            term = mpmath.mpmathify(z) ** k * mpmath.rgamma(mpmath.mpf(alpha) * k + beta)
             total += term
             if alpha * k > peak and abs(term) < 1e-25 * abs(total):
                 break
-        return float(total)
+        return complex(total)
 
 
 def by_talbot(z, alpha, beta):
@@ -117,3 +119,54 @@ def test_relaxation_falls_from_one_to_zero(alpha):
     values = mittag_leffler(z, alpha)
     assert (values[0], values[-1]) == (1, 0)
     assert np.all(np.diff(values) <= 0)
+
+
+def test_random_orders_and_complex_arguments_against_the_series():
+    rng = np.random.default_rng(3)
+    for alpha, beta in 10 ** rng.uniform([-0.5, -2], [1, 2], (12, 2)):
+        sizes = (10 ** rng.uniform(-2, 1.5, 3)) ** alpha
+        z = sizes * np.exp(1j * rng.uniform(-np.pi, np.pi, 3))
+        for points in [z, np.array([-sizes[0], sizes[1]])]:
+            expected = [by_series(point, alpha, beta) for point in points]
+            assert_allclose(mittag_leffler(points, alpha, beta), expected, rtol=RTOL)
+
+
+def test_orders_above_one_against_pymittagleffler():
+    rng = np.random.default_rng(4)
+    for alpha in rng.uniform(1, 4, 10):
+        z = rng.normal(0, 10, 20) + 1j * rng.normal(0, 10, 20)
+        expected = pymittagleffler.mittag_leffler(z, alpha, 1.0)
+        assert_allclose(mittag_leffler(z, alpha), expected, rtol=1e-10)
+
+
+def test_alpha_two_is_the_cosine_even_at_its_zeros_and_far_out():
+    z = -np.concatenate([(np.arange(1, 30) * np.pi / 2) ** 2, np.geomspace(1e3, 1e300, 12)])
+    with mpmath.workdps(200):
+        expected = [float(mpmath.cos(mpmath.sqrt(-point))) for point in z]
+    assert_allclose(mittag_leffler(z, 2), expected, rtol=RTOL)
+
+
+def test_one_half_is_the_faddeeva_function():
+    z = np.outer(np.geomspace(1e-3, 20, 20), np.exp(2j * np.pi * np.arange(24) / 24))
+    assert_allclose(mittag_leffler(z, 0.5), erfcx(-z), rtol=RTOL)
+    assert type(mittag_leffler(1 + 0j, 0.5)) is complex
+
+
+def test_a_machine_without_long_doubles_is_as_accurate(monkeypatch):
+    monkeypatch.setattr(np, "longdouble", np.float64)
+    monkeypatch.setattr(floats, "_WIDEST_EPS", np.finfo(float).eps)
+    monkeypatch.setattr(floats, "_TYPES", (np.complex128,))
+    z = [-30.0, -3.0, 0.1, 30.0]
+    for alpha, beta in [(0.9991, 1), (1.51, 1), (0.71, 99)]:
+        expected = [by_series(point, alpha, beta) for point in z]
+        assert_allclose(mittag_leffler(z, alpha, beta), expected, rtol=RTOL)
+
+
+@pytest.mark.parametrize("alpha", [0.6, 0.98, 1.4])
+def test_a_plain_curve_fit_may_cross_alpha_one(alpha):
+    def model(t, c, k, alpha):
+        return c * mittag_leffler(-k * t**alpha, alpha)
+
+    t = np.linspace(0, 10, 40)
+    data = 2 * pymittagleffler.mittag_leffler(-0.7 * t**alpha, alpha, 1.0).real
+    assert_allclose(curve_fit(model, t, data, [1, 0.5, 0.8])[0], [2, 0.7, alpha], rtol=1e-6)

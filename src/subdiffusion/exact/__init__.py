@@ -1,8 +1,9 @@
 """Special functions of fractional diffusion, and the exact solutions of the paper's problems.
 
 The paper is S. B. Yuste and J. Quintana-Murillo, arXiv:1403.4434. Numbers give a float and
-arrays give an array. mpmath computes every series coefficient and quadrature node, once for each
-order, at a precision of its own: ``mpmath.mp`` is neither read nor changed.
+arrays give an array. With ``digits=`` every function works wholly in mpmath: it takes floats and
+mpmath numbers exactly as they are, and gives mpmath numbers. The precision of ``mpmath.mp`` is
+neither read nor changed.
 """
 
 from subdiffusion.exact._fox_h import fox_h

@@ -1,8 +1,6 @@
 """Numbers or arrays in, floats out: checking arguments and mapping over them."""
 
-import math
 import numbers
-import reprlib
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array
 
 LARGEST = sys.float_info.max
 SMALLEST_ORDER = 0.001
@@ -19,38 +18,38 @@ SMALLEST_ORDER = 0.001
 _BLOCK = 256
 
 
-def real_array(
+def array_between(
     name: str, value: ArrayLike, allowed: str, low: float = -LARGEST, high: float = LARGEST
-) -> Floats:
+) -> Array:
     """Return `value` as floats in [low, high]; `allowed` says that in words, for the error."""
-    array = _as_floats(value)
+    array = _converted(value, "iuf", numbers.Real, float)
     if array is None:
-        raise ValueError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+        checks.refuse(name, value, allowed)
     outside = ~((low <= array) & (array <= high))
     if outside.any():
-        raise ValueError(f"{name} must be {allowed}, got {array[outside][0]}")
+        checks.refuse(name, array[outside][0].item(), allowed)
     return array
 
 
-def real_number(
-    name: str, value: float, allowed: str, low: float = -LARGEST, high: float = LARGEST
-) -> float:
-    """Like `real_array`, for a parameter that takes a single value."""
-    array = real_array(name, value, allowed, low, high)
-    if array.ndim:
-        raise ValueError(f"{name} must be {allowed}, got an array of shape {array.shape}")
-    return float(array)
+def real_or_complex_array(name: str, value: ArrayLike) -> NDArray[Any]:
+    allowed = "real and not NaN, or complex and finite"
+    if _converted(value, "iuf", numbers.Real, float) is not None:
+        return array_between(name, value, allowed, -np.inf, np.inf)
+    array = _converted(value, "c", numbers.Complex, complex)
+    if array is None or not np.isfinite(array).all():
+        checks.refuse(name, value, allowed)
+    return array
 
 
-def positive_number(name: str, value: float) -> float:
-    return real_number(name, value, "a finite number above 0", low=math.ulp(0.0))
+def number_between(name: str, value: float, low: float, high: float) -> float:
+    return checks.number(name, value, f"a number from {low} to {high}", lambda v: low <= v <= high)
 
 
 def order(name: str, value: float) -> float:
-    return real_number(name, value, f"a number from {SMALLEST_ORDER} to 1", SMALLEST_ORDER, 1)
+    return number_between(name, value, SMALLEST_ORDER, 1)
 
 
-def map_distinct(function: Callable[[Floats], Floats], z: Floats) -> Floats:
+def map_distinct(function: Callable[[NDArray[Any]], NDArray[Any]], z: NDArray[Any]) -> NDArray[Any]:
     """Apply a function of vectors to an array of any shape, once for each distinct value."""
     distinct, positions = np.unique(z.ravel(), return_inverse=True)
     values = np.empty_like(distinct)
@@ -60,17 +59,20 @@ def map_distinct(function: Callable[[Floats], Floats], z: Floats) -> Floats:
     return values[positions].reshape(z.shape)
 
 
-def float_or_array(values: Floats) -> Any:
+def number_or_array(values: ArrayLike) -> Any:
     """The return type follows the argument's shape, which annotations cannot express."""
-    return values if np.ndim(values) else float(values)
+    return values if np.ndim(values) else np.asarray(values).item()
 
 
-def _as_floats(value: ArrayLike) -> Floats | None:
+def _converted(value: ArrayLike, kinds: str, kind: type, dtype: type) -> NDArray[Any] | None:
+    """Unlike the solver's arrays, these may hold fractions and mpmath numbers."""
     try:
         array = np.asarray(value)
         # NumPy would also convert text, and drop imaginary parts.
-        if array.dtype.kind in "iuf" or all(isinstance(v, numbers.Real) for v in array.flat):
-            return array.astype(np.float64)
+        if array.dtype.kind in kinds or (
+            array.dtype.kind == "O" and all(isinstance(v, kind) for v in array.flat)
+        ):
+            return array.astype(dtype)
     except (ValueError, TypeError, OverflowError):
         pass
     return None

@@ -5,53 +5,73 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from subdiffusion.exact._precision import mp
+import numpy as np
+from numpy.typing import NDArray
 
-# 45 digits: 13 to deliver, 16 that cancel as α → 1, and 16 that cancel beside a zero.
-_LOG_ACCURACY = 45 * math.log(10)
-# The rule relies on analyticity up to Im u = 1 − _MARGIN; the branch point s = 0 is at u = i.
-_MARGIN = 0.1
+from subdiffusion.exact._precision import context
+
+# The rule relies on analyticity for Re w > MARGIN; the branch point s = 0 is at w = 0.
+MARGIN = 0.1
+# Puts the rule's own error below the rounding of an 80-bit float.
+FLOAT_RULE_BITS = 72
 
 
 @dataclass(frozen=True)
 class Contour:
-    """The rule (1/2πi) ∫ eˢ s^(α−β) f(s^α) ds ≈ Re Σ weights[k] f(powers[k]).
+    """The rule (1/2πi) ∫ eˢ s^−β f(s) ds ≈ Re Σ weights[k] f(s[k]), for f real on the real axis.
 
-    The path is s = vertex · (1 + iu)², with nodes at u = (k + ½) · spacing. The lower half
-    mirrors the upper, so only the upper is kept. Weights and powers are mpmath numbers.
+    The path is s = vertex · w², with nodes at w = 1 + i (k + ½) · spacing. The lower half
+    mirrors the upper, so only the upper is kept. A pole of f adds its residue times
+    1 / (1 + exp(2π (1 − w) / spacing)). That is 1 far to the right of the path and 0 far to the
+    left, and in between it cancels the pole's error in the rule: the path need avoid no pole.
     """
 
+    beta: Any
+    bits: int
     vertex: float
     spacing: float
-    weights: tuple[Any, ...]
-    powers: tuple[Any, ...]
+    count: int
 
-    def missed_share(self, pole: Any) -> Any:
-        """The share of the residue at a pole s > 0 that must be added to the sum.
+    def in_floats(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The weights and ln s, in the widest floats that the machine has."""
+        w = 1 + 1j * (np.arange(self.count, dtype=np.longdouble) + 0.5) * self.spacing
+        s = self.vertex * w * w
+        log_s = np.log(s)
+        scale = w * self.vertex * self.spacing / np.arccos(np.longdouble(0))
+        return scale * np.exp(s - float(self.beta) * log_s), log_s
 
-        It is 1 far to the right of the path and 0 far to the left. In between it also cancels
-        the error that the pole causes in the rule, so the path never has to avoid a pole.
-        """
-        root = mp.sqrt(pole / self.vertex)
-        if root < _MARGIN:
-            return mp.zero
-        return 1 / (1 + mp.exp((1 - root) * mp.pi * 2 / self.spacing))
+    def in_mpmath(self) -> tuple[list[Any], list[Any]]:
+        """The weights and ln s, as numbers of the context `mp`."""
+        return _nodes(self)
+
+    @property
+    def mp(self) -> Any:
+        return context(self.bits + 16)  # The weights are exponentials of up to 2¹².
 
 
 @lru_cache(maxsize=128)
-def contour(alpha: float, beta: float) -> Contour:
+def contour(beta: Any, growth: int, bits: int) -> Contour:
+    """A rule for f of at most the order s^growth, that errs by 2^−bits of its terms."""
+    log_accuracy = bits * math.log(2)
     # The terms cancel least on a path through s = β, the saddle point of eˢ s^−β.
-    vertex = max(beta, 3.0)
-    spacing = 2 * math.pi * (1 - _MARGIN) / (_LOG_ACCURACY - 2 * beta * math.log(_MARGIN))
-    count = math.ceil(math.sqrt(2 + _LOG_ACCURACY / vertex) / spacing)
-    scale = 2 * mp.sqrt(vertex) * spacing / mp.pi
-    step = mp.sqrt(vertex) * spacing
-    weights, powers = [], []
-    for k in range(count):
-        root = mp.mpc(mp.sqrt(vertex), (k + 0.5) * step)
-        s = root * root
-        log_s = mp.ln(s)
-        power = mp.exp(alpha * log_s)
-        powers.append(power)
-        weights.append(scale * root * power * mp.exp(s - beta * log_s))
-    return Contour(vertex, spacing, tuple(weights), tuple(powers))
+    vertex = max(float(beta), 3.0)
+    spacing = 2 * math.pi * (1 - MARGIN) / (log_accuracy - 2 * float(beta) * math.log(MARGIN))
+    # At w = 1 + iu the integrand has fallen by exp(−vertex u²) (1 + u²)^(growth + 1).
+    square = 0.0
+    for _ in range(4):
+        square = (log_accuracy + (growth + 1) * math.log1p(square)) / vertex
+    return Contour(beta, bits, vertex, spacing, math.ceil(math.sqrt(square) / spacing))
+
+
+@lru_cache(maxsize=32)
+def _nodes(rule: Contour) -> tuple[list[Any], list[Any]]:
+    mp = rule.mp
+    vertex, spacing = mp.mpf(rule.vertex), mp.mpf(rule.spacing)
+    scale = 2 * vertex * spacing / mp.pi
+    weights, logs = [], []
+    for k in range(rule.count):
+        w = mp.mpc(1, (k + 0.5) * spacing)
+        s = vertex * w * w
+        logs.append(mp.ln(s))
+        weights.append(scale * w * mp.exp(s - logs[-1] * rule.beta))
+    return weights, logs

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subdiffusion.exact._arguments import Floats, float_or_array, map_distinct, order, real_array
-from subdiffusion.exact._precision import mp
+from subdiffusion._arrays import Array
+from subdiffusion.exact import _fox_h_mpmath as precise
+from subdiffusion.exact._arguments import array_between, map_distinct, number_or_array, order
+from subdiffusion.exact._precision import Digits, context
 
 # Up to here the series loses less than three digits, and the terms left out are below 1e-20.
 _SERIES_LIMIT = 3
@@ -18,8 +20,10 @@ _UNDERFLOW_LIMIT = 750
 # Resolves the narrowest peak of the integrand, at γ = 1 just before the function underflows.
 _SPACING = 3 / 256
 
+mp = context(128)
 
-def fox_h(z: ArrayLike, gamma: float) -> Any:
+
+def fox_h(z: ArrayLike, gamma: float, *, digits: int | None = None) -> Any:
     """The Fox function H^{1,0}_{1,1}[z | (1, γ/2); (0, 1)] = Σₖ (−z)ᵏ / (k! Γ(1 − γk/2)).
 
     With z = x / √(K t^γ) it is the concentration in a half-line, empty at first, whose end is
@@ -31,22 +35,28 @@ def fox_h(z: ArrayLike, gamma: float) -> Any:
     ----------
     z : a number or an array, from 0 to ∞
     gamma : a number from 0.001 to 1
+    digits : from 1 to 1000, to work wholly in mpmath and get that many significant digits.
+        The series is summed down to values of about 1e-70, and an integral serves beyond.
 
     Returns
     -------
-    A float, or an array of the shape of `z`. Arguments out of range raise `ValueError`.
+    A float, or an array of the shape of `z`. With `digits` they are mpmath numbers. Arguments out
+    of range raise `ValueError`.
 
     Examples
     --------
     >>> round(fox_h(2, 1), 12)  # erfc(1)
     0.15729920705
     """
-    gamma = order("gamma", gamma)
-    points = real_array("z", z, "real and at least 0", 0, math.inf)
-    return float_or_array(map_distinct(partial(_evaluate, nu=gamma / 2), points))
+    nu = order("gamma", gamma) / 2
+    points = array_between("z", z, "real and at least 0", 0, math.inf)
+    if digits is None:
+        return number_or_array(map_distinct(partial(_evaluate, nu=nu), points))
+    wanted = Digits(digits)
+    return wanted.map(partial(precise.evaluate, gamma=wanted.read(gamma), bits=wanted.bits), z)
 
 
-def _evaluate(z: Floats, nu: float) -> Floats:
+def _evaluate(z: Array, nu: float) -> Array:
     values = np.zeros_like(z)
     near = z <= _SERIES_LIMIT
     if near.any():
@@ -58,13 +68,13 @@ def _evaluate(z: Floats, nu: float) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _series_coefficients(nu: float) -> Floats:
+def _series_coefficients(nu: float) -> Array:
     """Highest power first."""
     degrees = reversed(range(_SERIES_TERMS))
     return np.array([float(mp.rgamma(1 - k * mp.mpf(nu)) / math.factorial(k)) for k in degrees])
 
 
-def _integral(z: Floats, nu: float) -> Floats:
+def _integral(z: Array, nu: float) -> Array:
     """(1/π) ∫ exp(−z^(1/(1−ν)) A(φ)) dφ over 0 < φ < π, with ν = γ/2.
 
     This is Laplace's inversion integral for exp(−z s^ν) / s on its path of steepest descent.
@@ -78,7 +88,7 @@ def _integral(z: Floats, nu: float) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _quadrature(nu: float) -> tuple[Floats, Floats]:
+def _quadrature(nu: float) -> tuple[Array, Array]:
     """Weights, and A(φ) = (sin νφ / sin φ)^(1/(1−ν)) · sin((1−ν)φ) / sin νφ at the nodes.
 
     The midpoint rule in v, with φ = π tanh(sinh v), resolves the layer of width ν at φ = π.

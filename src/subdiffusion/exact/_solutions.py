@@ -6,17 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subdiffusion.exact._arguments import (
-    Floats,
-    float_or_array,
-    order,
-    positive_number,
-    real_array,
-    real_number,
-)
-from subdiffusion.exact._contour import contour
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array
+from subdiffusion.exact import _solutions_mpmath as precise
+from subdiffusion.exact._arguments import array_between, number_or_array, order
+from subdiffusion.exact._contour import FLOAT_RULE_BITS, contour
 from subdiffusion.exact._fox_h import fox_h
 from subdiffusion.exact._mittag_leffler import mittag_leffler
+from subdiffusion.exact._precision import Digits
 
 _MAX_IMAGES = 1000
 # In a slab thicker than 2 diffusion lengths, the first pair of images left out is below e⁻⁴⁰.
@@ -24,30 +21,43 @@ _THIN_SLAB = 2
 _CONVERGED_PAIRS = 11
 
 
-def testbed(x: ArrayLike, t: ArrayLike, gamma: float) -> Any:
+def testbed(x: ArrayLike, t: ArrayLike, gamma: float, *, digits: int | None = None) -> Any:
     """u = E_γ(−t^γ) sin x, which solves ∂ᵞu/∂tᵞ = ∂²u/∂x² on [0, π] from u = sin x.
 
     Both ends are held at 0. `x` is broadcast against `t`: ``testbed(x, t[:, None], gamma)`` has a
-    row for each time.
+    row for each time. With `digits` it works wholly in mpmath, like `mittag_leffler`.
     """
+    if digits is not None:
+        return steep_source(x, t, gamma, a=0, digits=digits)
     gamma = order("gamma", gamma)
     x, t = _positions_and_times(x, t)
-    return float_or_array(mittag_leffler(-(t**gamma), gamma) * np.sin(x))
+    return number_or_array(mittag_leffler(-(t**gamma), gamma) * np.sin(x))
 
 
 # Otherwise pytest takes it for a test in every module that imports it by name.
 testbed.__test__ = False  # type: ignore[attr-defined]
 
 
-def steep_source(x: ArrayLike, t: ArrayLike, gamma: float, a: float = 20, p: float = 20) -> Any:
+def steep_source(
+    x: ArrayLike,
+    t: ArrayLike,
+    gamma: float,
+    a: float = 20,
+    p: float = 20,
+    *,
+    digits: int | None = None,
+) -> Any:
     """u = (E_γ(−t^γ) + a tᵖ) sin x, which solves the testbed with a source.
 
     The source is a (tᵖ + Γ(1 + p) t^(p−γ) / Γ(1 + p − γ)) sin x, with p > 0. `x` is broadcast
-    against `t`.
+    against `t`. With `digits` it works wholly in mpmath, like `mittag_leffler`.
     """
-    a = real_number("a", a, "a finite number")
-    p = positive_number("p", p)
+    parameters, points = (gamma, a, p), (x, t)
+    gamma, a, p = order("gamma", gamma), checks.number("a", a), checks.positive("p", p)
     x, t = _positions_and_times(x, t)
+    if digits is not None:
+        wanted = Digits(digits)
+        return wanted.map(precise.sine(wanted, *parameters), *points)
     with np.errstate(over="ignore", invalid="ignore"):
         forced = a * t**p
     if not np.isfinite(forced).all():
@@ -55,7 +65,7 @@ def steep_source(x: ArrayLike, t: ArrayLike, gamma: float, a: float = 20, p: flo
             f"t must be small enough for a * t^p to fit in a float (a = {a}, p = {p}), "
             f"got {t.max()}"
         )
-    return float_or_array(testbed(x, t, gamma) + forced * np.sin(x))
+    return number_or_array(testbed(x, t, gamma) + forced * np.sin(x))
 
 
 def reservoir(
@@ -66,6 +76,8 @@ def reservoir(
     diffusivity: float = 1,
     u0: float = 1,
     images: int | None = None,
+    *,
+    digits: int | None = None,
 ) -> Any:
     """The filling of an empty slab 0 ≤ x ≤ L whose ends are held at u(0) = u0 and u(L) = 0.
 
@@ -74,34 +86,37 @@ def reservoir(
         u / u0 = Σ_{m=0}^{M} H((2mL + x) / w) − Σ_{m=1}^{M} H((2mL − x) / w).
 
     `images` is M, from 0 to 1000; the paper's Fig. 9 has M = 8. None gives the limit M → ∞, at
-    any time, to within 1e-13 u0. `x` is broadcast against `t`.
+    any time, to within 1e-13 u0. `x` is broadcast against `t`. With `digits` it works wholly in
+    mpmath, like `fox_h`.
     """
+    parameters, points = (gamma, length, diffusivity, u0), (x, t)
     gamma = order("gamma", gamma)
-    length = positive_number("length", length)
-    diffusivity = positive_number("diffusivity", diffusivity)
-    u0 = real_number("u0", u0, "a finite number")
+    length = checks.positive("length", length)
+    diffusivity = checks.positive("diffusivity", diffusivity)
+    u0 = checks.number("u0", u0)
     if images is not None and not (
         isinstance(images, numbers.Integral) and 0 <= images <= _MAX_IMAGES
     ):
-        raise ValueError(
-            f"images must be None or an integer from 0 to {_MAX_IMAGES}, got {images!r}"
-        )
+        checks.refuse("images", images, f"None or an integer from 0 to {_MAX_IMAGES}")
     x, t = _positions_and_times(x, t)
     # A grid built by adding up its spacing may miss the ends by rounding.
     slack = 1e-12 * length
-    real_array("x", x, f"from 0 to length = {length}", -slack, length + slack)
+    array_between("x", x, f"from 0 to length = {length}", -slack, length + slack)
+    if digits is not None:
+        wanted = Digits(digits)
+        return wanted.map(precise.reservoir(wanted, images, *parameters), *points)
 
     with np.errstate(divide="ignore", over="ignore", under="ignore"):
         # Finite and positive, so that t = 0 needs no case of its own.
         thickness = np.clip(length / (np.sqrt(diffusivity) * t ** (gamma / 2)), 1e-100, 1e300)
         position, thickness = np.broadcast_arrays(np.clip(x / length, 0, 1), thickness)
         if images is None:
-            return float_or_array(u0 * _converged(position, thickness, gamma))
+            return number_or_array(u0 * _converged(position, thickness, gamma))
         unpaired = fox_h((2 * images + position) * thickness, gamma)
-        return float_or_array(u0 * (_image_pairs(position, thickness, gamma, images) + unpaired))
+        return number_or_array(u0 * (_image_pairs(position, thickness, gamma, images) + unpaired))
 
 
-def _converged(position: Floats, thickness: Floats, gamma: float) -> Floats:
+def _converged(position: Array, thickness: Array, gamma: float) -> Array:
     """u / u0 at position = x / L and thickness = L / w."""
     u = np.empty(position.shape)
     thin = thickness <= _THIN_SLAB
@@ -112,7 +127,7 @@ def _converged(position: Floats, thickness: Floats, gamma: float) -> Floats:
     return u
 
 
-def _image_pairs(position: Floats, thickness: Floats, gamma: float, pairs: int) -> Floats:
+def _image_pairs(position: Array, thickness: Array, gamma: float, pairs: int) -> Array:
     """Images paired so that they cancel at x = L."""
     u = np.zeros(position.shape)
     for m in range(pairs):
@@ -123,14 +138,15 @@ def _image_pairs(position: Floats, thickness: Floats, gamma: float, pairs: int) 
     return u
 
 
-def _inverse_transform(position: Floats, thickness: Floats, gamma: float) -> Floats:
+def _inverse_transform(position: Array, thickness: Array, gamma: float) -> Array:
     """Late times need ever more images, but their transforms sum to a closed form.
 
     It is sinh(q (1 − position)) / (s sinh q), with q = thickness · s^(γ/2), inverted at time 1.
     """
-    rule = contour(gamma / 2, 1 + gamma / 2)
+    weights, logs = contour(1, 0, FLOAT_RULE_BITS).in_floats()
+    powers = np.exp(gamma / 2 * logs)
     u = np.zeros(position.shape)
-    for weight, power in zip(map(complex, rule.weights), map(complex, rule.powers), strict=True):
+    for weight, power in zip(map(complex, weights), map(complex, powers), strict=True):
         if abs(weight) < 1e-18:
             break
         q = thickness * power
@@ -138,9 +154,9 @@ def _inverse_transform(position: Floats, thickness: Floats, gamma: float) -> Flo
     return u
 
 
-def _positions_and_times(x: ArrayLike, t: ArrayLike) -> tuple[Floats, Floats]:
-    x = real_array("x", x, "real and finite")
-    t = real_array("t", t, "real, finite and at least 0", low=0)
+def _positions_and_times(x: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
+    x = array_between("x", x, "real and finite")
+    t = array_between("t", t, "real, finite and at least 0", low=0)
     try:
         np.broadcast_shapes(x.shape, t.shape)
     except ValueError:
