@@ -1,6 +1,8 @@
 """Solvers for time-fractional diffusion. Start at `Problem` and `solve`."""
 
 from subdiffusion import exact
+from subdiffusion._fitting.fit import fit
+from subdiffusion._fitting.result import FitResult
 from subdiffusion._methods import Collocation, FixedStep, GivenMesh, Predictive, TrialAndError
 from subdiffusion._model.boundaries import Dirichlet, Neumann, Reflecting, Robin
 from subdiffusion._model.caputo import Caputo
@@ -15,6 +17,7 @@ __all__ = [
     "Caputo",
     "Collocation",
     "Dirichlet",
+    "FitResult",
     "FixedStep",
     "GivenMesh",
     "Neumann",
@@ -27,6 +30,7 @@ __all__ = [
     "System",
     "TrialAndError",
     "exact",
+    "fit",
     "read_parquet",
     "solve",
 ]

@@ -1,0 +1,132 @@
+"""The figure of a fit: data and models above, residuals below."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from subdiffusion._arrays import Array
+from subdiffusion._fitting.curves import MAX_SERIES, series, suits_log_axis
+from subdiffusion._fitting.summary import Estimate, Summary
+from subdiffusion._plotting import COLOURS
+
+MAX_PANELS = 12
+# More points than this are drawn small, and as an image within a PDF.
+_CROWD = 500
+_GREY = "0.45"
+
+
+def draw_fits(fits: Mapping[str, Summary], labels: Mapping[str, str] | None = None) -> Figure:
+    """A panel for each of the first `MAX_PANELS` fits. Call it within `journal_style()`.
+
+    Args:
+        fits: one or more, by title.
+        labels: the axes' text for any of `t`, `x` and `value`.
+    """
+    shown = list(fits.items())[:MAX_PANELS]
+    columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
+    rows = math.ceil(len(shown) / columns)
+    size = (5.2, 4.2) if columns == 1 else (7.0, rows * (3.2 if columns == 2 else 2.7))
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
+    names = {"t": "$t$", "x": "$x$", "value": "value"}
+    names |= {key: _literal(text) for key, text in (labels or {}).items()}
+    for i, (title, summary) in enumerate(shown):
+        row, column = divmod(i, columns)
+        above = figure.add_subplot(grid[2 * row, column])
+        below = figure.add_subplot(grid[2 * row + 1, column], sharex=above)
+        _draw_fit(above, below, summary, names)
+        above.set_title(_literal("\n".join(filter(None, (title, _headline(summary))))))
+    if len(fits) > len(shown):
+        figure.suptitle(f"The first {len(shown)} of {len(fits)} fits", fontsize="medium")
+    return figure
+
+
+def _literal(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("$", r"\$")
+
+
+def _headline(summary: Summary) -> str:
+    best = summary.best
+    names = [name for name in summary.orders if name in best.values] or list(best.values)
+    return ", ".join(f"{name} = {best.shown(name)}" for name in names[:2])
+
+
+def _draw_fit(above: Axes, below: Axes, summary: Summary, names: Mapping[str, str]) -> None:
+    along, fixed = series(summary.t, summary.x, summary.is_profiles)
+    value, levels = np.array(summary.value), np.unique(fixed)
+    is_cloud = levels.size > MAX_SERIES
+    groups = [np.full(along.size, True)] if is_cloud else [fixed == level for level in levels]
+    is_crowd = along.size > _CROWD
+    dots: dict[str, Any] = {"ls": "", "ms": 1 if is_crowd else 3.5, "rasterized": is_crowd}
+
+    for i, rows in enumerate(groups):
+        colour, other = COLOURS[i], COLOURS[1 if len(groups) == 1 else i]
+        ink = _GREY if len(groups) == 1 else colour
+        bars = None if summary.sigma is None or is_crowd else np.array(summary.sigma)[rows]
+        above.errorbar(
+            along[rows], value[rows], bars, marker="o", mfc="none", c=ink, elinewidth=0.6, **dots
+        )
+        for estimate, c, line, marker in (
+            (summary.ordinary, other, "--", "x"),
+            (summary.best, colour, "-", "."),
+        ):
+            if estimate:
+                is_line = not is_cloud and np.ptp(along[rows]) > 0
+                style = {"ls": line} if is_line else {"marker": marker, **dots}
+                above.plot(*_curve(estimate, i, along, rows), c=c, zorder=3, **style)
+                residuals = np.array(estimate.residuals)[rows]
+                below.plot(along[rows], residuals, marker=marker, c=c, **dots)
+
+    _scale_axes(above, summary, along, value)
+    below.axhline(0, color=_GREY, linewidth=0.6)
+    above.tick_params(labelbottom=False, which="both")
+    above.set_ylabel(names["value"])
+    below.set_xlabel(names["x" if summary.is_profiles else "t"])
+    below.set_ylabel("log " * summary.is_log + "residual" + r" / $\sigma$" * bool(summary.sigma))
+    _add_legend(above, summary, levels, is_cloud)
+
+
+def _curve(estimate: Estimate, index: int, along: Array, rows: Any) -> tuple[Any, Any]:
+    if estimate.curves:
+        return estimate.curves[index]
+    order = np.argsort(along[rows])
+    return along[rows][order], np.array(estimate.fitted)[rows][order]
+
+
+def _scale_axes(axes: Axes, summary: Summary, along: Array, value: Array) -> None:
+    if suits_log_axis(along) and along.min() > 0:
+        axes.set_xscale("log")
+    elif suits_log_axis(along):  # Linear up to the first reading, so that the rows at 0 show.
+        first = 10 ** math.floor(math.log10(along[along > 0].min()))
+        axes.set_xscale("symlog", linthresh=first, linscale=0.4, subs=range(2, 10))
+        axes.set_xlim(-0.1 * first, 1.3 * along.max())
+    if summary.is_log or (value.min() > 0 and suits_log_axis(value)):
+        axes.set_yscale("log", nonpositive="mask")
+        # A model's tail may fall through many decades that hold no data.
+        margin = max(value.max() / value.min(), 2.0) ** 0.08
+        axes.set_ylim(value.min() / margin, value.max() * margin)
+
+
+def _add_legend(axes: Axes, summary: Summary, levels: Array, is_cloud: bool) -> None:
+    is_single = is_cloud or levels.size == 1
+    ring: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "none"}
+    if is_single:
+        keys = [Line2D([], [], c=_GREY, label="data", **ring)]
+    else:
+        name = "t" if summary.is_profiles else "x"
+        keys = [
+            Line2D([], [], c=colour, label=f"${name}$ = {level:.4g}", **ring)
+            for level, colour in zip(levels, COLOURS, strict=False)
+        ]
+    models = [("fit", COLOURS[0], "-", ".")]
+    if summary.ordinary:
+        models.append((_literal(summary.at_one), COLOURS[1], "--", "x"))
+    for label, colour, line, marker in models:
+        style: dict[str, Any] = {"ls": "", "marker": marker} if is_cloud else {"ls": line}
+        keys.append(Line2D([], [], c=colour if is_single else _GREY, label=label, **style))
+    axes.legend(keys, [str(key.get_label()) for key in keys], loc="best")

@@ -1,0 +1,168 @@
+"""Finding the least squares: SciPy's trust region, in rounds that each choose their coordinates."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from subdiffusion._arrays import Array
+from subdiffusion._fitting.linearisation import Linearisation
+from subdiffusion._fitting.residuals import FINE, ROUGH, Residuals, Trial
+
+# Distances to the minimum, in standard errors.
+_ROUGHLY_THERE = 0.03
+_THERE = 0.01
+_NEAR_ENOUGH = 0.1
+_MAX_ROUNDS = 6
+_MAX_TRIALS_A_ROUND = 30
+# A fit that leaves this share of the data's spread may be in the wrong valley.
+_POOR = 0.5
+_MAX_DECADES = 15
+# In the coordinates of a round, where 1 is a factor of e.
+_NEAR_BOUND, _BEYOND_BOUND = 4.0, 1e-6
+
+
+class Minimum(NamedTuple):
+    slopes: Linearisation
+    """At the last point of the search."""
+    best: Trial
+    """One Gauss–Newton step on, from a tighter solve."""
+    has_converged: bool
+    is_confirmed: bool
+    """Whether the tighter solve gave the residuals that the search expected."""
+
+
+def search(residuals: Residuals, start: Trial) -> Minimum:
+    slopes = _roughly(residuals, start)
+    is_doubtful = slopes.trial.rms > _POOR or not slopes.has_effect.all() or slopes.distance > 1
+    if is_doubtful and (other := _scan(residuals, start)):
+        slopes = min(slopes, _roughly(residuals, other), key=lambda found: found.trial.rms)
+
+    trial = residuals.calibrate(_stepped(residuals, slopes), FINE)
+    slopes = _descend(residuals, Linearisation(residuals, trial, True), True, _THERE)
+    best = _stepped(residuals, slopes)
+    confirmed = residuals.confirm(best.point)
+    change = np.linalg.norm(confirmed.residuals - best.residuals) if confirmed else np.inf
+    is_confirmed = change <= max(
+        _NEAR_ENOUGH * best.rms, 30 * FINE.noise * best.residuals.size**0.5
+    )
+    return Minimum(slopes, confirmed or best, slopes.distance <= _NEAR_ENOUGH, bool(is_confirmed))
+
+
+def _roughly(residuals: Residuals, start: Trial) -> Linearisation:
+    slopes = Linearisation(residuals, residuals.calibrate(start, ROUGH), False)
+    slopes = _round(residuals, slopes, False, _ROUGHLY_THERE, keep_signs=True)
+    if slopes.distance > _ROUGHLY_THERE:  # The tolerance that suited the start may not suit here.
+        slopes = Linearisation(residuals, residuals.calibrate(slopes.trial, ROUGH), False)
+    return _descend(residuals, slopes, False, _ROUGHLY_THERE)
+
+
+def _descend(
+    residuals: Residuals, slopes: Linearisation, second_order: bool, goal: float
+) -> Linearisation:
+    for _ in range(_MAX_ROUNDS):
+        before = slopes.trial.rms
+        slopes = _round(residuals, slopes, second_order, goal, keep_signs=False)
+        if slopes.trial.rms >= 0.999 * before:
+            break
+    return slopes
+
+
+class _Arrived(Exception):
+    """Ends SciPy's iteration by a test that it does not have."""
+
+
+def _round(
+    residuals: Residuals, slopes: Linearisation, second_order: bool, goal: float, keep_signs: bool
+) -> Linearisation:
+    """Minimise over z, where a value is knee · sinh(z): logarithmic above the knee, linear below.
+
+    Logarithms cross decades in a few steps, but never cross or reach 0. So they come first, and
+    then the knee is put where a value is too small to matter.
+    """
+    from scipy.optimize import least_squares
+
+    if slopes.distance <= goal:
+        return slopes
+    parameters, point = residuals.parameters, slopes.trial.point
+    knee = slopes.units * slopes.trial.rms
+    knee = np.where(keep_signs & (point != 0), 1e-30 * np.abs(point), knee)
+    knee = np.where(parameters.is_order, 1.0, np.minimum(knee, parameters.high - parameters.low))
+    origin = np.arcsinh(point / knee)
+    # SciPy's steps scale with the distance to a bound, so it is told of near ones only. And a
+    # start that is exactly on one would give it a trust region of no size.
+    below, above = (np.arcsinh(end / knee) - origin for end in (parameters.low, parameters.high))
+    box = (
+        np.where(below < -_NEAR_BOUND, -np.inf, below - _BEYOND_BOUND),
+        np.where(above > _NEAR_BOUND, np.inf, above + _BEYOND_BOUND),
+    )
+    latest: Trial | None = slopes.trial
+    pins = np.zeros(point.size)
+
+    def values(z: Array) -> Array:
+        nonlocal latest
+        moved = parameters.clipped(knee * np.sinh(origin + z))
+        latest = residuals.at(moved) if z.any() else slopes.trial
+        if latest is None:  # SciPy answers with a shorter step.
+            return np.full(slopes.trial.residuals.size + pins.size, np.inf)
+        return np.concatenate([latest.residuals, pins])
+
+    def jacobian(z: Array) -> Array:
+        nonlocal slopes
+        if latest and latest is not slopes.trial:
+            residuals.follow(latest)
+            slopes = Linearisation(residuals, latest, second_order)
+        if slopes.distance <= goal:
+            raise _Arrived
+        return slopes.jacobian * np.hypot(knee, slopes.trial.point)
+
+    with suppress(_Arrived), np.errstate(all="ignore"):
+        least_squares(
+            values,
+            np.zeros(point.size),
+            jacobian,
+            box,
+            x_scale=np.where(parameters.is_order, 0.2, 1.0),
+            ftol=goal**2 / slopes.trial.residuals.size * (100 if keep_signs else 0.1),
+            xtol=1e-7,
+            gtol=None,
+            max_nfev=_MAX_TRIALS_A_ROUND,
+        )
+    return slopes
+
+
+def _stepped(residuals: Residuals, slopes: Linearisation) -> Trial:
+    """The last short step, which lands exactly on a bound, unless it makes the fit worse."""
+    point, _, length = slopes.best_step
+    is_short = length > 0 and slopes.distance <= 1
+    trial = residuals.at(point) if is_short else None
+    return trial if trial and trial.rms <= slopes.trial.rms + slopes.noise else slopes.trial
+
+
+def _scan(residuals: Residuals, start: Trial) -> Trial | None:
+    """A better start, from moving one value at a time by decades. This gets off a plateau."""
+    best = start = residuals.calibrate(start, ROUGH)
+    for index in np.flatnonzero(~residuals.parameters.is_order).tolist():
+        best = _best_decade(residuals, best, index)
+    return None if best is start else best
+
+
+def _best_decade(residuals: Residuals, centre: Trial, index: int) -> Trial:
+    def moved(decades: int) -> Array:
+        point = centre.point.copy()
+        point[index] *= 10.0**decades
+        return residuals.parameters.clipped(point)
+
+    best, ends = centre, {-1: centre, 1: centre}
+    for decades in range(1, _MAX_DECADES + 1):
+        for sign, last in list(ends.items()):
+            point = moved(sign * decades)
+            trial = residuals.at(point) if point[index] != last.point[index] else None
+            if trial is None or trial.rms > 1.01 * best.rms:
+                del ends[sign]
+                continue
+            ends[sign] = trial
+            if trial.rms < 0.99 * best.rms:
+                best = trial
+                residuals.follow(best)
+    return best

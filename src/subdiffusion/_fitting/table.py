@@ -1,0 +1,132 @@
+"""A file of measurements as a frame of numbers. What could be read in two ways is refused."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from subdiffusion._fitting.cells import read_cells
+from subdiffusion._fitting.wording import rows_named
+from subdiffusion._input.errors import DECIMAL_POINT, InputError, quote
+
+# How R, pandas and spreadsheets write an empty cell.
+_EMPTY = ("", "na", "n/a", "#n/a", "nan", "null")
+_NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
+_MAYBE_THOUSANDS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_REMEDIES = {
+    r"[<>≤≥].*": "is a limit and no measurement; put a number in its place, or empty the cell",
+    r".*([0-9]:[0-9]|[0-9]([-/.])\w+\2[0-9]).*": (
+        "is a date or a time of day; give the time since the start as a number, in one unit"
+    ),
+    r"[-+]?[0-9]+([ ,.'’][0-9]+)+": f"has a thousands separator; {DECIMAL_POINT}",
+    r"[-+]?[0-9.,]+ ?[^0-9]+": "is not a plain number; leave out units and signs such as %",
+    r".*": "is not a number; correct it, empty the cell, or delete the row",
+}
+
+
+class Table(NamedTuple):
+    frame: pd.DataFrame
+    """Numbers under the keys of `columns`, and text under `group` if `by` was given.
+
+    The index is the row in the file, and `attrs["file"]` its path: `fit` names both in its errors.
+    """
+    dropped: pd.Series
+    """The rows that had an empty cell: the group of each, or "", indexed by the row."""
+    groups: list[str]
+    """In the file's order, with those whose rows were all dropped. Empty without `by`."""
+
+    def note(self, group: str | None = None) -> str:
+        """A sentence on the rows dropped, from one group or from all; empty if there are none."""
+        rows = self.dropped.index if group is None else self.dropped.index[self.dropped == group]
+        return f"Dropped {rows_named(rows, 'with an empty value')}." if len(rows) else ""
+
+
+def read_table(
+    path: str | os.PathLike[str], columns: Mapping[str, str], by: str | None = None
+) -> Table:
+    """Read a CSV, TSV or xlsx file, or raise `InputError` with the file, the row and the remedy.
+
+    Args:
+        path: the file. Its content tells its format.
+        columns: the file's name for `t`, for `value`, and for `x` and `sigma` if it has them.
+        by: the file's name for a column that sorts the rows into groups.
+    """
+    try:
+        table = _read(Path(path).expanduser(), columns, by)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    table.frame.attrs["file"] = str(path)
+    return table
+
+
+def _read(path: Path, columns: Mapping[str, str], by: str | None) -> Table:
+    cells = read_cells(path, dict.fromkeys([*columns.values(), *([] if by is None else [by])]))
+    text = pd.concat({name: cells.columns[name] for name in columns.values()})
+    numbers = _numbers(text, cells.separator)
+    frame = pd.DataFrame(
+        {key: numbers[name] for key, name in columns.items()} if len(text) else {}
+    ).rename_axis("row")
+    is_whole = frame.notna().all(axis=1)
+    if not is_whole.any():
+        listed = " and ".join(map(quote, columns.values()))
+        raise InputError(f"no row has a number under each of {listed}; check the columns")
+    if by is None:
+        return Table(frame[is_whole], pd.Series("", frame.index[~is_whole], dtype=str), [])
+
+    groups = cells.columns[by]
+    if (unnamed := groups.eq("") & is_whole).any():
+        raise InputError(f"row {unnamed.idxmax()}: {quote(by)} is empty; name each row's group")
+    names = [name for name in groups.unique() if name]
+    return Table(frame.assign(group=groups)[is_whole], groups[~is_whole], names)
+
+
+def _numbers(text: pd.Series, separator: str | None) -> pd.Series:
+    """Cells indexed by column and row, as numbers with one decimal mark; NaN where empty."""
+    filled = text[~text.str.lower().isin(_EMPTY)].str.replace("−", "-")
+    if not (is_number := filled.str.fullmatch(_NUMBER)).all():
+        column, row, cell = _first(filled[~is_number])
+        remedy = next(_REMEDIES[form] for form in _REMEDIES if re.fullmatch(form, cell, re.DOTALL))
+        raise InputError(f"row {row}: {quote(cell)} under {quote(column)} {remedy}")
+    _check_decimal_marks(filled, separator)
+    # Python's own conversion rounds correctly, so every format gives the same bits.
+    numbers = filled.str.replace(",", ".").map(float).astype(float)
+    if (is_huge := np.isinf(numbers)).any():
+        column, row, cell = _first(filled[is_huge])
+        raise InputError(f"row {row}: {quote(cell)} under {quote(column)} is too large; correct it")
+    return numbers.reindex(text.index)
+
+
+def _check_decimal_marks(cells: pd.Series, separator: str | None) -> None:
+    """`1,234` is a decimal only if another number, such as `0,5`, shows that the comma is one."""
+    commas, points = (cells[cells.str.contains(mark, regex=False)] for mark in ",.")
+    if len(commas) and len(points):
+        doubtful = min(commas, points, key=lambda marked: (_shows_decimals(marked), len(marked)))
+    elif len(commas):
+        doubtful = None if _shows_decimals(commas) else commas
+    else:  # Those who separate by semicolons often write a thousand as 1.000.
+        is_clear = separator != ";" or points.empty or _shows_decimals(points)
+        doubtful = None if is_clear else points
+    if doubtful is not None:
+        column, row, cell = _first(doubtful)
+        why = "the file has both points and commas in its numbers"
+        if re.fullmatch(_MAYBE_THOUSANDS, cell):
+            why = "its mark may set off decimals or thousands"
+        remedy = DECIMAL_POINT + (", and separate the columns by commas" * (separator == ";"))
+        raise InputError(
+            f"row {row}: {quote(cell)} under {quote(column)} is ambiguous, as {why}; {remedy}"
+        )
+
+
+def _shows_decimals(marked: pd.Series) -> bool:
+    return not marked.str.fullmatch(_MAYBE_THOUSANDS).all()
+
+
+def _first(cells: pd.Series) -> tuple[str, int, str]:
+    """The column, row and text of the cell that is highest in the file."""
+    place = int(np.argmin(cells.index.get_level_values(1)))
+    column, row = cells.index[place]
+    return column, row, cells.iloc[place]

@@ -1,0 +1,145 @@
+import datetime
+
+import openpyxl
+import pytest
+
+from subdiffusion._fitting import cells
+from subdiffusion._fitting.table import read_table
+from subdiffusion._input.errors import InputError
+
+COLUMNS = {"t": "Time", "value": "Dose µg"}
+HEADER = list(COLUMNS.values())
+CLEAN = "Time,Dose µg\n0,0\n0.5,1.234\n1200,2.5e-3\n"
+NUMBERS = {"t": [0, 0.5, 1200], "value": [0, 1.234, 2.5e-3]}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, columns=COLUMNS, by=None):
+        path = tmp_path / "data.csv"
+        if isinstance(content, dict):
+            path, book = tmp_path / "data.xlsx", openpyxl.Workbook()
+            for title, rows in content.items():
+                sheet = book.create_sheet(title)
+                for row in rows:
+                    sheet.append(row)
+            book.save(path)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_table(path, columns, by)
+
+    return read
+
+
+SAVED = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "semicolons": CLEAN.replace(",", ";"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": 'Time,Dose µg\n0,0\n"0,5","1,234"\n1200,"2,5e-3"',
+    "carriage returns": CLEAN.replace("\n", "\r"),
+    "title": f'Run 7, "Time" in s; draft\n\n{CLEAN}',
+    "blank rows": CLEAN.replace("\n", "\r\n,\r\n\r\n"),
+    "comments": f"# {CLEAN}# end\n",
+    "names": CLEAN.replace("Time,Dose µg", " TIME , dose  μG"),
+    "extra columns": 'note,Time,time,Dose µg\n"a,\nb",0,9,0\n<1,0.5,9,1.234\n,1200,9,2.5e-3,,\n',
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
+    "workbook": {
+        "notes": [["Nothing here"]],
+        "run": [
+            ["Title"],
+            [],
+            [None, "time", "Dose µg"],
+            [1, 0, 0],
+            [],
+            [2, "0.5", 1.234],
+            [3, 1200, 2.5e-3],
+        ],
+    },
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_every_way_of_saving_gives_the_same_numbers(read, form):
+    table = read(SAVED[form])
+    assert table.frame.to_dict("list") == NUMBERS
+    assert table.note() == ""
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_rows_keep_the_numbers_of_the_file_and_empty_ones_are_counted(read, as_workbook):
+    rows = [[], ["Title"], ["Time", "Dose µg"], [1, 2], [], [2, ""], [3, "NA"], ["", 1], [4, 5]]
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    table = read({"run": rows} if as_workbook else text)
+    assert table.frame.index.tolist() == [4, 9]
+    assert table.note() == "Dropped 3 rows with an empty value (rows 6, 7, 8)."
+
+
+def test_group_names_stay_text(read):
+    table = read("g,Time,Dose µg\n007,1,2\nNA,1,2\n1.50,1,2\n$a/b,1,\n007,2,3\n", by="G")
+    assert table.frame["group"].tolist() == ["007", "NA", "1.50", "007"]
+    assert table.groups == ["007", "NA", "1.50", "$a/b"]
+    assert (table.note("007"), table.note("$a/b")[:13]) == ("", "Dropped 1 row")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ('1,0.5\n"1,234",0.7', "row 3: `1,234` under `Time` is ambiguous.*with a point"),
+        ('1,1\n"1,234",2', "row 3: `1,234` .* decimals or thousands"),
+        ("1;0,5\n1.234;0,7", "row 3: `1.234` .* ambiguous"),
+        ("500;5\n1.000;7", "row 3: `1.000` .* ambiguous"),
+        ('1,0.5\n2,"0,7"\n3,0.9', "row 3: `0,7` .* both points and commas"),
+        ('1,2\n"1,234.5",2', "row 3: .* thousands separator"),
+        ("1,2\n1,234,0.5", "row 3: has more cells than the header"),
+        ("1,<0.01\nx,2", "row 2: `<0.01` under `Dose µg` is a limit"),
+        ("2024-01-05,2", "row 2: .* is a date"),
+        ("05.01.2024,2", "row 2: .* is a date"),
+        ("1:30,2", "row 2: .* is a date or a time"),
+        ("1,45%", "row 2: .* leave out units"),
+        ("s,µg\n1,2", "row 2: `s` under `Time` is not a number"),
+        ("1,inf", "row 2: .* is not a number"),
+        ("1,1e999", "row 2: .* too large"),
+        ('1,2\n2,"3\n3,4', "row 3: a quotation mark is never closed"),
+        ('1,"2\n2,3\n3,4"', "row 2: a quotation mark joins"),
+        ("1,\n2,", "no row has a number"),
+        ("", "no row has a number"),
+    ],
+)
+def test_what_is_no_clear_number_is_refused_with_its_row(read, rows, message):
+    with pytest.raises(InputError, match=f"data.csv: {message}"):
+        read(f"Time{';' if ';' in rows else ','}Dose µg\n{rows}\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Title\nTime,Dose,pH\n1,2,3\n", "no column `Dose µg`; row 2 has `Time`, `Dose`, `pH`"),
+        ("Time,Dose µg,Dose µg\n1,2,3\n", "two columns are called"),
+        ("\n\n", "is empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
+        (b"PK\x03\x04 cut short", "cannot be read as xlsx"),
+        (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
+        ({"a": [HEADER, [1, 2]], "b": [HEADER, [1, 3]]}, "sheets `a`, `b`"),
+        ({"a": [HEADER, [datetime.date(2024, 1, 5), 2]]}, "row 2: .* is a date"),
+        ({"a": [HEADER]}, "no row has a number"),
+    ],
+)
+def test_a_file_without_a_clear_table_is_refused(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_a_row_without_a_group_is_refused(read):
+    with pytest.raises(InputError, match="row 3: `g` is empty"):
+        read("g,Time,Dose µg\na,1,2\n,2,3\n", by="g")
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"gone\.csv: cannot be read"):
+        read_table(tmp_path / "gone.csv", COLUMNS)
+
+
+def test_too_many_rows_are_refused(read):
+    with pytest.raises(InputError, match="limit of 500,000 rows"):
+        read("Time,Dose µg\n" + "1,2\n" * (cells.MAX_ROWS + 1000))
