@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from subdiffusion._arrays import Array
 from subdiffusion._fitting.curves import MAX_SERIES, series, suits_log_axis
 from subdiffusion._fitting.summary import Estimate, Summary
-from subdiffusion._plotting import COLOURS
+from subdiffusion._plotting import COLOURS, as_text, new_figure
 
 MAX_PANELS = 12
 # More points than this are drawn small, and as an image within a PDF.
@@ -20,34 +20,33 @@ _CROWD = 500
 _GREY = "0.45"
 
 
-def draw_fits(fits: Mapping[str, Summary], labels: Mapping[str, str] | None = None) -> Figure:
+def draw_fits(
+    fits: Mapping[str, Summary], labels: Mapping[str, str] | None = None, *, on_screen: bool = False
+) -> Figure:
     """A panel for each of the first `MAX_PANELS` fits. Call it within `journal_style()`.
 
     Args:
         fits: one or more, by title.
         labels: the axes' text for any of `t`, `x` and `value`.
+        on_screen: whether pyplot should know the figure, so that it can show it.
     """
     shown = list(fits.items())[:MAX_PANELS]
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
     rows = math.ceil(len(shown) / columns)
     size = (5.2, 4.2) if columns == 1 else (7.0, rows * (3.2 if columns == 2 else 2.7))
-    figure = Figure(figsize=size, layout="constrained")
+    figure = new_figure(*size) if on_screen else Figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
     names = {"t": "$t$", "x": "$x$", "value": "value"}
-    names |= {key: _literal(text) for key, text in (labels or {}).items()}
+    names |= {key: as_text(text) for key, text in (labels or {}).items()}
     for i, (title, summary) in enumerate(shown):
         row, column = divmod(i, columns)
         above = figure.add_subplot(grid[2 * row, column])
         below = figure.add_subplot(grid[2 * row + 1, column], sharex=above)
         _draw_fit(above, below, summary, names)
-        above.set_title(_literal("\n".join(filter(None, (title, _headline(summary))))))
+        above.set_title(as_text("\n".join(filter(None, (title, _headline(summary))))))
     if len(fits) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(fits)} fits", fontsize="medium")
     return figure
-
-
-def _literal(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("$", r"\$")
 
 
 def _headline(summary: Summary) -> str:
@@ -125,7 +124,7 @@ def _add_legend(axes: Axes, summary: Summary, levels: Array, is_cloud: bool) -> 
         ]
     models = [("fit", COLOURS[0], "-", ".")]
     if summary.ordinary:
-        models.append((_literal(summary.at_one), COLOURS[1], "--", "x"))
+        models.append((as_text(summary.at_one), COLOURS[1], "--", "x"))
     for label, colour, line, marker in models:
         style: dict[str, Any] = {"ls": "", "marker": marker} if is_cloud else {"ls": line}
         keys.append(Line2D([], [], c=colour if is_single else _GREY, label=label, **style))

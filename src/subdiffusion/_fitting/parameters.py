@@ -56,7 +56,8 @@ def checked_parameters(model: Callable[..., Any], start: Any, bounds: Any) -> Pa
         checks.refuse("a name in bounds", name, f"one of those in start, {list(start)}")
 
     values = np.array([checks.number(f"the start of {name}", start[name]) for name in start])
-    low, high = np.array([_range(name, bounds.get(name), start[name]) for name in start]).T
+    ranges = np.array([_range(name, bounds.get(name), start[name]) for name in start])
+    low, high = ranges[:, 0], ranges[:, 1]
     parameters = Parameters(tuple(start), values, low, high, None, {})
     is_order: Any = np.array([_is_order(model, parameters, i) for i in range(values.size)])
     low = np.where(is_order & (low <= 0), np.minimum(_LOWEST_ORDER, values), low)

@@ -63,4 +63,4 @@ class FitResult:
         from subdiffusion._plotting import journal_style
 
         with journal_style():
-            return draw_fits({"": self._summary})
+            return draw_fits({"": self._summary}, on_screen=True)
