@@ -16,7 +16,6 @@ from subdiffusion._controllers.trial_and_error import TrialAndErrorController
 from subdiffusion._memory.base import Memory, NoMemory
 from subdiffusion._memory.direct import DirectMemory
 from subdiffusion._memory.exponential import FINEST_DIGITS, ExponentialMemory
-from subdiffusion._memory.following import FollowingMemory
 from subdiffusion._schemes.base import Scheme
 from subdiffusion._schemes.collocation import CollocationScheme
 from subdiffusion._schemes.l1 import L1
@@ -187,8 +186,32 @@ class Collocation(Method):
         )
 
     def _controller(self, space: Space, clock: Clock) -> Controller[CollocationScheme]:
-        memory: Memory = NoMemory(space.initial.size)
-        if space.derivative.order < 1:
-            memory = FollowingMemory(space.derivative.order, space.initial, clock.t_end, self.tol)
-        tolerance = Tolerance(self.tol, self.rtol)
-        return ErrorController(CollocationScheme(space, memory, clock, tolerance))
+        return ErrorController(CollocationScheme(space, clock, Tolerance(self.tol, self.rtol)))
+
+
+@dataclass(frozen=True)
+class CollocationPass(Collocation):
+    """Collocation as one pass of a refinement in space. Not public, and not shown in `settings`.
+
+    Use it as `CollocationPass(tol, rtol, extra_degree=2, settling=1e-6)`. A `tol` below what
+    double precision allows does not halt it: the allowed error stops at 1e-13 · max|u|.
+
+    Args:
+        extra_degree: added to the degree in time, up to 12, so that a confirming pass differs
+            from the first even where the tolerance does not bind.
+        settling: accuracy is wanted only from this long after t = 0 and after each breakpoint,
+            and at the breakpoints and `t_end` themselves. Values before that can be far off.
+    """
+
+    _: KW_ONLY
+    extra_degree: int = 0
+    settling: float = 0.0
+
+    def _controller(self, space: Space, clock: Clock) -> Controller[CollocationScheme]:
+        tolerance = Tolerance(self.tol, self.rtol, is_binding=False)
+        return ErrorController(
+            CollocationScheme(space, clock, tolerance, self.extra_degree, self.settling)
+        )
+
+    def _settings(self) -> dict[str, Any]:
+        return Collocation(self.tol, self.rtol)._settings()

@@ -11,6 +11,8 @@ FINEST_RELATIVE = 1e-13
 class Tolerance(NamedTuple):
     tol: float
     rtol: float = 0.0
+    # If not, a run goes on at the finest tolerance that double precision allows.
+    is_binding: bool = True
 
     def between(self, size: float, other_size: float) -> float:
         """The error allowed while the largest |u| goes from one size to the other."""
@@ -19,7 +21,7 @@ class Tolerance(NamedTuple):
 
     def require_attainable(self, size: float) -> None:
         # The slack lets a limit be met exactly, as by tol = 1e-10 with |u| = 1000.
-        if self.tol + self.rtol * size < 0.99 * FINEST_RELATIVE * size:
+        if self.is_binding and self.tol + self.rtol * size < 0.99 * FINEST_RELATIVE * size:
             raise Halt(
                 f"double precision cannot deliver tol = {self.tol:g} where |u| reaches {size:.3g}. "
                 f"Raise tol above {FINEST_RELATIVE * size:.2g}, or give Collocation an rtol of "

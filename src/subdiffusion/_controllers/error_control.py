@@ -102,14 +102,18 @@ class ErrorController(Controller[CollocationScheme]):
         if not (space.time_dependent or (space.nonlinear and not space.autonomous)):
             return False
 
+        # Turns the data into the change of u that they could cause in the time so far.
+        has_mass = space.mass(np.ones((1, scheme.u.size))) != 0
+        rate = space.derivative.scale(max(trial.step.dt, clock.t))
+        per_unit = space.row_scale * np.where(has_mass, rate, 1.0)
+
         def data(times: Array) -> Array:
             values = space.forcing(times)
             if space.nonlinear:
                 values += space.reaction(np.tile(scheme.u, (times.size, 1)), times)
-            return values / space.row_scale
+            return values / per_unit
 
-        allowed = scheme.tolerance.between(scheme.size, scheme.size)
-        negligible = 1e-3 * allowed * min(1.0, space.derivative.scale(trial.step.dt))
+        negligible = 1e-3 * scheme.tolerance.between(scheme.size, scheme.size)
         time = None
         # A window that ends inside a pulse is sure to show its leading edge.
         for span in filter(None, (trial.misled_at, trial.step.dt)):
@@ -135,7 +139,9 @@ def _shrinkage(rejected: list[Trial]) -> float:
     """The factor on the last rejected step, by the order that the rejections show."""
     last = rejected[-1]
     order = (last.step.basis.degree + 1) * last.step.basis.power
-    if len(rejected) > 1:
+    if last.is_early and not last.step.offset:
+        order = 1 + last.step.basis.power / 2
+    if len(rejected) > 1 and rejected[-2].is_early == last.is_early:
         before = rejected[-2]
         seen = math.log(before.error / last.error) / math.log(before.step.dt / last.step.dt)
         order = min(max(seen, order / len(rejected)), order)

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from subdiffusion._arrays import Array, max_norm
+from subdiffusion._arrays import Array
 from subdiffusion._memory.exponential import FINEST_DIGITS, ExponentialMemory
 from subdiffusion._stepping.step import Step
 
 # The kernel's relative error times the largest value stays this many digits below tol.
 _SPARE_DIGITS = 2
 _HEADROOM = 30.0
+# A run that starts from u = 0 has no size to go by. This serves up to 1e11 times tol.
+_DIGITS_FROM_ZERO = 13
 
 
 class FollowingMemory:
@@ -21,13 +23,16 @@ class FollowingMemory:
     The first goes on answering for the earlier steps, for which it is accurate enough.
     """
 
-    def __init__(self, gamma: float, initial: Array, t_end: float, tol: float) -> None:
-        self._settings = (gamma, initial.size, t_end)
-        self._largest_value = _HEADROOM * (max_norm(initial) or 1.0)
-        digits = math.ceil(math.log10(self._largest_value) - math.log10(tol)) + _SPARE_DIGITS
-        if digits >= FINEST_DIGITS:
+    def __init__(self, gamma: float, size: int, t_end: float, tol: float, peak: float) -> None:
+        self._settings = (gamma, size, t_end)
+        digits = _DIGITS_FROM_ZERO
+        if peak:
+            digits = math.ceil(math.log10(_HEADROOM * peak) - math.log10(tol)) + _SPARE_DIGITS
+        digits = min(max(digits, 5), FINEST_DIGITS)
+        self._largest_value = tol * 10.0 ** (digits - _SPARE_DIGITS)
+        if digits == FINEST_DIGITS:
             self._largest_value = math.inf
-        self._current = ExponentialMemory(*self._settings, min(max(digits, 5), FINEST_DIGITS))
+        self._current = ExponentialMemory(*self._settings, digits)
         self._earlier: ExponentialMemory | None = None
         self._empty = True
 
@@ -41,11 +46,14 @@ class FollowingMemory:
             history += self._earlier.recall(lags)
         return history
 
-    def append(self, step: Step) -> None:
-        if max_norm(step.end) > self._largest_value:
+    def allow_for(self, peak: float) -> None:
+        """Be accurate enough from now on for values as large as `peak`."""
+        if peak > self._largest_value:
             self._largest_value = math.inf
             self._earlier = None if self._empty else self._current
             self._current = ExponentialMemory(*self._settings, FINEST_DIGITS)
+
+    def append(self, step: Step) -> None:
         self._current.append(step)
         self._empty = False
         if self._earlier:

@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import EPS, Array, max_norm
-from subdiffusion._memory.base import Memory
+from subdiffusion._memory.base import NoMemory
+from subdiffusion._memory.following import FollowingMemory
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
 from subdiffusion._schemes.element import Element, element_of
 from subdiffusion._schemes.estimate import Estimator, Trial
 from subdiffusion._schemes.probes import hidden_at_zero
-from subdiffusion._space.base import Factors, Space
+from subdiffusion._schemes.settling import outlook_from
+from subdiffusion._space.base import Factors, Slope, Space
 from subdiffusion._stepping.basis import MAX_DEGREE
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
@@ -23,6 +25,8 @@ _MIN_DEGREE = 4
 _MIN_DEGREE_FOR_WAVES = 8
 # The share of the tolerance left to Newton's iteration, and to rounding in the decoupled solves.
 _SOLVE_SHARE = 0.003
+# While u has been 0 there is no size to count digits from.
+_DIGITS_FROM_ZERO = 6
 
 
 class CollocationScheme(Scheme):
@@ -32,17 +36,36 @@ class CollocationScheme(Scheme):
     polynomial in t^γ.
     """
 
-    def __init__(self, space: Space, memory: Memory, clock: Clock, tolerance: Tolerance) -> None:
-        super().__init__(space, memory, clock)
+    def __init__(
+        self,
+        space: Space,
+        clock: Clock,
+        tolerance: Tolerance,
+        extra_degree: int = 0,
+        settling: float = 0.0,
+    ) -> None:
         self.tolerance = tolerance
-        self.size = self._largest_size = max_norm(self.u)
+        self.settling = settling
+        self.size = max_norm(space.initial)
+        self._extra_degree = extra_degree
         self._estimator = Estimator(space, clock)
+        self.space, self.clock = space, clock
+        # The largest |u| so far, but of an early value only what is left at the settling time.
+        self._peak = self.size and self._settled_size(space.initial, 0.0)
+        order, size = space.derivative.order, space.initial.size
+        self._following = None
+        if order < 1:
+            self._following = FollowingMemory(order, size, clock.t_end, tolerance.tol, self._peak)
+        super().__init__(space, self._following or NoMemory(size), clock)
 
     def accept(self, step: Step) -> None:
+        self.size = max_norm(step.end)
+        if self.size > self._peak:
+            self._peak = max(self._peak, self._settled_size(step.end, step.dt))
+        if self._following:
+            self._following.allow_for(self._peak)
+        self._estimator.count(step)
         super().accept(step)
-        self._estimator.steps += 1
-        self.size = max_norm(self.u)
-        self._largest_size = max(self._largest_size, self.size)
 
     def attempt(self, dt: float) -> Trial:
         space, clock = self.space, self.clock
@@ -60,8 +83,9 @@ class CollocationScheme(Scheme):
         known = np.subtract(space.operator(u[None]) + data, history, out=history)
 
         rate = space.derivative.scale(dt)
+        slope = None
         if space.nonlinear:
-            coefficients, factors = self._solve_nonlinear(element, rate, known, u, times)
+            coefficients, factors, slope = self._solve_nonlinear(element, rate, known, u, times)
             samples = u + element.values @ coefficients
             reaction = space.reaction(samples, times)
             if hidden_at_zero(space, u, samples, reaction, times) > self._negligible_rate():
@@ -78,21 +102,29 @@ class CollocationScheme(Scheme):
         allowed = self.tolerance.between(self.size, max_norm(end))
         defect = space.mass((rate * element.defect_of_coefficients) @ coefficients)
         defect -= element.defect_of_data @ known
-        return self._estimator.judge(
-            step,
-            element,
-            factors,
-            defect,
-            data if space.time_dependent or space.nonlinear else None,
-            allowed,
-        )
+        varying = data if space.time_dependent or space.nonlinear else None
+        trial = self._estimator.judge(step, element, factors, defect, varying, allowed)
+        if outlook := outlook_from(space, clock, self.settling, dt, slope):
+            size = outlook.size(end, self._forcing_after(dt))
+            allowed = self.tolerance.between(size, size)
+            early = self._estimator.judge_early(step, element, outlook, defect, varying, allowed)
+            return early if early.error < trial.error else trial
+        return trial
+
+    def _settled_size(self, u: Array, dt: float) -> float:
+        outlook = outlook_from(self.space, self.clock, self.settling, dt, None)
+        return outlook.size(u, self._forcing_after(dt) if dt else 0.0) if outlook else max_norm(u)
+
+    def _forcing_after(self, dt: float) -> Array:
+        return self.space.forcing(np.array([self.clock.data_time(dt)]))
 
     def _element(self) -> Element:
         """A degree that suits the digits asked for keeps the steps few and their growth steady."""
-        size = self._largest_size or 1.0
-        digits = math.log10(size) - math.log10(self.tolerance.between(size, size))
+        digits: float = _DIGITS_FROM_ZERO
+        if peak := self._peak:
+            digits = math.log10(peak) - math.log10(self.tolerance.between(peak, peak))
         least = _MIN_DEGREE_FOR_WAVES if self.space.may_oscillate else _MIN_DEGREE
-        degree = min(max(2 * round(digits / 2) + 2, least), MAX_DEGREE)
+        degree = min(max(2 * round(digits / 2) + 2, least) + self._extra_degree, MAX_DEGREE)
         return element_of(self.space.derivative.order, degree, not self.clock.offset)
 
     def _negligible_rate(self) -> float:
@@ -112,7 +144,7 @@ class CollocationScheme(Scheme):
 
     def _solve_nonlinear(
         self, element: Element, rate: float, known: Array, u: Array, times: Array
-    ) -> tuple[Array, Factors]:
+    ) -> tuple[Array, Factors, Slope]:
         """Newton's method with the middle stage's slope for all, which keeps them decoupled."""
         space, degree = self.space, element.basis.degree
         middle = degree // 2
@@ -139,7 +171,7 @@ class CollocationScheme(Scheme):
         fastest_growth = rate * (degree / 4) ** space.derivative.order
         if coefficients.any() and space.grows_faster(fastest_growth, slope):
             raise StepFailure(newton.OUTGROWN)
-        return coefficients, space.factorise(shifts, slope)
+        return coefficients, space.factorise(shifts, slope), slope
 
     def _residual(self, element: Element, rate: float, known: Array, coefficients: Array) -> Array:
         degree = element.basis.degree

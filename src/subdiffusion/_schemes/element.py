@@ -30,6 +30,7 @@ class Element:
         shifts: the eigenvalues of values⁻¹·derivatives at the stages, one of each conjugate pair.
         to_modes, from_modes: from right-hand sides at the stages to the decoupled systems, and
             from their solutions to coefficients. Complex numbers are pairs of reals.
+        durations: the share of the step for which the residual at each check stands.
         defect_of_coefficients, defect_of_data: give the weighted residual at the checks, which a
             solve with shift number `filter` turns into the step's error.
     """
@@ -51,6 +52,7 @@ class Element:
         # A·u is a polynomial in s, so its values at the stages give those at the checks.
         weights = np.diag(_FIRST_STEP_WEIGHTS if first else _LATER_WEIGHTS)
         self.defect_of_data = weights @ np.hstack([-self.values[degree:] @ from_stages, np.eye(3)])
+        self.durations = np.array([[min(1.0, 16 * self.fractions[0])], [1.0], [1.0]])
         self.defect_of_coefficients = self.defect_of_data @ self.derivatives
         self._from_samples = np.linalg.inv(legendre.legvander(2 * samples - 1, samples.size - 1))
 

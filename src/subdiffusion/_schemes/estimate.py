@@ -8,6 +8,7 @@ import numpy as np
 from subdiffusion._arrays import Array, max_norm
 from subdiffusion._schemes.element import Element
 from subdiffusion._schemes.probes import early_probes, worst_probe
+from subdiffusion._schemes.settling import Outlook
 from subdiffusion._space.base import Factors, Space
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
@@ -17,6 +18,8 @@ from subdiffusion._stepping.step import Step
 _EARLY_SHARE = 0.4
 # The residual of a wave that is too fast for the step understates its error.
 _FOR_WAVES = 3.0
+# The errors of early steps add up at the settling time, so after this many each gets half as much.
+_EARLY_STEPS = 8
 
 
 class Trial(NamedTuple):
@@ -25,11 +28,14 @@ class Trial(NamedTuple):
     step: Step
     error: float
     misled_at: float | None = None
+    # Whether the error is what will be left at the settling time.
+    is_early: bool = False
 
 
 class Estimator:
     def __init__(self, space: Space, clock: Clock) -> None:
-        self.steps = 0
+        self._steps = self._steps_since_anchor = 0
+        self._for_waves = _FOR_WAVES if space.may_oscillate else 1.0
         self._space = space
         self._clock = clock
         self._whole_run: Factors | None = None
@@ -44,9 +50,7 @@ class Estimator:
         allowed: float,
     ) -> Trial:
         """`defect` is the residual at the checks, and `data` f + r at the samples if it varies."""
-        error = _filtered(element, factors, defect) * (
-            _FOR_WAVES if self._space.may_oscillate else 1
-        )
+        error = _filtered(element, factors, defect) * self._for_waves
         error = _finite(max(error, self._drift(element, step.dt, defect[1:], error)) / allowed)
         if data is None or error > 1:
             return Trial(step, error)
@@ -56,6 +60,35 @@ class Estimator:
         missed = _finite(_filtered(element, factors, probe.mismatch[None]) / allowed)
         return Trial(step, missed, probe.elapsed) if missed > error else Trial(step, error)
 
+    def judge_early(
+        self,
+        step: Step,
+        element: Element,
+        outlook: Outlook,
+        defect: Array,
+        data: Array | None,
+        allowed: float,
+    ) -> Trial:
+        """As `judge`, for what is left of the error at the settling time."""
+        space, clock = self._space, self._clock
+        allowed /= (1 + self._steps_since_anchor / _EARLY_STEPS) * self._for_waves
+        error = _finite(outlook.effect(step.dt * element.durations * defect) / allowed)
+        if data is None or error > 1:
+            return Trial(step, error, is_early=True)
+        if not step.offset:
+            lags, mismatches = early_probes(space, clock, element, step, data)
+            if lags:
+                impulses = 4 * np.array(lags)[:, None] * mismatches
+                error = max(error, _finite(outlook.effect(impulses) / allowed))
+        probe = worst_probe(space, clock, element, step, data)
+        lasting = min(step.dt, 1024 * probe.elapsed)
+        missed = _finite(outlook.effect(lasting * probe.mismatch[None]) / allowed)
+        return Trial(step, max(missed, error), probe.elapsed if missed > error else None, True)
+
+    def count(self, step: Step) -> None:
+        self._steps += 1
+        self._steps_since_anchor = self._steps_since_anchor + 1 if step.offset else 0
+
     def _drift(self, element: Element, dt: float, defect: Array, error: float) -> float:
         """What many steps like this one could add up to, in modes that diffusion does not damp.
 
@@ -64,7 +97,7 @@ class Estimator:
         """
         space, clock, gamma = self._space, self._clock, self._space.derivative.order
         share = min(0.06, 1 - gamma + (0.01 if space.may_oscillate else 0.002))
-        like_steps = 4 * min(self.steps, clock.t / dt)
+        like_steps = 4 * min(self._steps, clock.t / dt)
         undamped = share * like_steps**gamma * error
         if undamped <= 2 * error:
             return 0.0
