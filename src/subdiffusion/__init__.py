@@ -6,6 +6,8 @@ from subdiffusion._fitting.result import FitResult
 from subdiffusion._methods import Collocation, FixedStep, GivenMesh, Predictive, TrialAndError
 from subdiffusion._model.boundaries import Dirichlet, Neumann, Reflecting, Robin
 from subdiffusion._model.caputo import Caputo
+from subdiffusion._model.coupled import Coupled
+from subdiffusion._model.domain import Interval, Point
 from subdiffusion._model.problem import Problem
 from subdiffusion._model.system import System
 from subdiffusion._results.solution import Solution, SolverError, read_parquet
@@ -16,11 +18,14 @@ __version__ = "0.1.0"
 __all__ = [
     "Caputo",
     "Collocation",
+    "Coupled",
     "Dirichlet",
     "FitResult",
     "FixedStep",
     "GivenMesh",
+    "Interval",
     "Neumann",
+    "Point",
     "Predictive",
     "Problem",
     "Reflecting",

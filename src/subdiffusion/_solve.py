@@ -8,17 +8,23 @@ from numpy.typing import ArrayLike
 from subdiffusion import _checks as checks
 from subdiffusion._methods import Collocation, Method
 from subdiffusion._model.caputo import described
-from subdiffusion._model.problem import Problem
+from subdiffusion._model.coupled import Coupled, species_of
+from subdiffusion._model.domain import Interval
+from subdiffusion._model.problem import Problem, is_immobile, require_finite_solution
 from subdiffusion._model.system import System
+from subdiffusion._refinement.passes import Refinement
+from subdiffusion._results.assembly import solution_of
 from subdiffusion._results.solution import Solution
 from subdiffusion._space import discretise
-from subdiffusion._stepping.clock import Clock
-from subdiffusion._stepping.loop import run
+from subdiffusion._stepping.loop import Request, run
+from subdiffusion._stepping.progress import ProgressBar
 from subdiffusion._warm_up import compile_kernels
+
+_KINDS = (Problem, Coupled, System)
 
 
 def solve(
-    problem: Problem | System,
+    problem: Problem | Coupled | System,
     t_end: float,
     method: Method | None = None,
     *,
@@ -30,10 +36,11 @@ def solve(
     """Integrate `problem` from 0 to exactly `t_end`.
 
     Args:
-        problem: a `Problem` or a `System`.
+        problem: a `Problem`, a `Coupled` or a `System`.
         t_end: the final time.
         method: `Collocation()` if left out.
-        t_eval: increasing times to keep, in place of every step. They do not change the steps.
+        t_eval: increasing times to keep, in place of every step. On a grid they do not change
+            the steps. On an `Interval` the error is controlled from the first of them.
         max_step: the longest step allowed.
         max_steps: the most steps allowed. By default 100,000 more than the mesh, `max_step` and
             the breakpoints demand, and those may demand 10 million; a run whose steps stall
@@ -42,15 +49,16 @@ def solve(
 
     Raises:
         ValueError: an argument is not allowed.
-        SolverError: the run cannot go on; its `partial` is the solution so far.
+        SolverError: the run cannot go on, or cannot reach `tol` on an `Interval`; its `partial`
+            is the solution so far, or the best one.
 
     Example:
-        >>> problem = Problem(gamma=0.5, x=np.linspace(0, np.pi, 41), initial=np.sin)
-        >>> round(float(solve(problem, t_end=10)(1.0)[20]), 3)
-        0.428
+        >>> problem = Problem(gamma=0.5, x=Interval(0, np.pi), initial=np.sin)
+        >>> round(float(solve(problem, t_end=10)(1.0, x=np.pi / 2)), 6)
+        0.427584
     """
-    if not isinstance(problem, Problem | System):
-        checks.refuse("problem", problem, "a Problem or a System")
+    if not isinstance(problem, _KINDS):
+        checks.refuse("problem", problem, "a Problem, a Coupled or a System")
     if method is None:
         method = Collocation()
     elif not isinstance(method, Method):
@@ -69,17 +77,51 @@ def solve(
     if max_steps is not None:
         max_steps = checks.natural("max_steps", max_steps)
 
-    breakpoints = np.asarray(problem.breakpoints).tolist()
+    on_interval = _is_on_interval(problem, method)
+
+    parts = [problem] if isinstance(problem, System) else species_of(problem)
+    breakpoints = sorted({t for part in parts for t in np.asarray(part.breakpoints).tolist()})
     settings = {
-        "gamma": described(problem.gamma),
+        "gamma": described(parts[0].gamma),
         "t_end": t_end,
         **method._settings(),
         "max_step": None if max_step == math.inf else max_step,
         "max_steps": max_steps,
         "breakpoints": breakpoints,
+        "problem": next(kind.__name__ for kind in _KINDS if isinstance(problem, kind)),
     }
+    if isinstance(problem, Coupled):
+        settings["species"] = list(problem.species)
     compile_kernels()
-    clock = Clock(t_end, breakpoints, max_step or math.inf)
-    # Trial steps may overflow on the way to being rejected; what is kept is checked.
-    with np.errstate(all="ignore"):
-        return run(discretise(problem), clock, method, settings, t_eval, max_steps, progress)
+    bar = ProgressBar(t_end) if progress else None
+    request = Request(t_end, breakpoints, t_eval, max_step, max_steps, bar)
+    try:
+        # Trial steps may overflow on the way to being rejected; what is kept is checked.
+        with np.errstate(all="ignore"):
+            if on_interval:
+                return Refinement(problem, method, request, settings).solve()  # type: ignore[arg-type]
+            space = discretise(problem)
+            return solution_of(problem, space, run(space, method, request), settings)
+    finally:
+        if bar:
+            bar.close()
+
+
+def _is_on_interval(problem: Problem | Coupled | System, method: Method) -> bool:
+    """Refuses what the problem's kind of domain cannot deliver."""
+    if isinstance(problem, System):
+        return False
+    if isinstance(problem, Problem) and is_immobile(problem):
+        allowed = "above 0, except in a species of a Coupled problem (for an ODE, use a System)"
+        checks.refuse("diffusivity", problem.diffusivity, allowed)
+    species = species_of(problem)
+    if not isinstance(species[0].x, Interval):
+        return False
+    if not isinstance(method, Collocation):
+        raise ValueError(
+            f"{type(method).__name__} needs a grid, as only Collocation can choose one on an "
+            "Interval. Give x as nodes, such as np.linspace(a, b, 201), or use Collocation(tol)"
+        )
+    for each in species:
+        require_finite_solution(each)
+    return True

@@ -2,12 +2,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from problems import X, every_method, methods, sine
 
 import subdiffusion as sd
 from subdiffusion._results import parquet as _parquet
-from subdiffusion._results import solution as _solution
 
 STORED = Path(__file__).with_name("stored")
 
@@ -43,14 +43,14 @@ def test_a_file_gives_back_the_whole_solution(name, tmp_path):
     assert list(pd.read_parquet(path).columns) == ["t", "x", "u"]
 
 
-def test_a_file_too_large_for_its_interpolant_keeps_its_values(tmp_path, monkeypatch):
-    monkeypatch.setattr(_solution, "_MAX_INTERPOLANT_BYTES", 100)
-    saved = sd.solve(sine(), 2)
-    saved.to_parquet(tmp_path / "file.parquet")
-    read = sd.read_parquet(tmp_path / "file.parquet")
-    assert np.array_equal(read(read.t), saved.u)
-    with pytest.raises(ValueError, match="not kept"):
-        read(0.123)
+def test_the_footer_does_not_grow_with_the_steps(tmp_path):
+    """pandas refuses a footer of over 100 MB, which some millions of steps would make."""
+    path, times = tmp_path / "file.parquet", np.linspace(0, 1, 5001) ** 1.5
+    saved = sd.solve(sine(x=[0, 1, 2], gamma=1), 1, sd.GivenMesh(times))
+    saved.to_parquet(path)
+    assert pq.read_metadata(path).serialized_size < 5000
+    pd.testing.assert_frame_equal(pd.read_parquet(path), saved.to_frame())
+    assert sd.read_parquet(path).settings == saved.settings
 
 
 def test_a_stored_file_of_format_1_opens():

@@ -1,5 +1,6 @@
-"""What the user wants solved, checked on construction."""
+"""A problem in one dimension, checked on construction."""
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -10,10 +11,17 @@ from numpy.typing import ArrayLike
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
 from subdiffusion._model.boundaries import Boundary, Dirichlet, Neumann, Reflecting
-from subdiffusion._model.caputo import Caputo, checked_gamma
+from subdiffusion._model.caputo import Caputo, checked_gamma, terms_of
+from subdiffusion._model.domain import Interval, Point
+from subdiffusion._model.signatures import depends_on_u, required_arguments, warn_if_misnamed
 
 RADIAL_POWER = {"slab": 0, "cylinder": 1, "sphere": 2}
+# dV is this times x^power dx.
+FULL_ANGLE = (1.0, 2 * math.pi, 4 * math.pi)
 _ABSORBING = Dirichlet(0.0)
+_CLOSED_OR_UNSTATED = (_ABSORBING, Neumann(0.0), Reflecting())
+# Where the functions of a problem on an `Interval` are tried, away from round numbers.
+_TRIAL_FRACTIONS = (np.arange(8) + (3 - math.sqrt(5)) / 2) / 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +32,27 @@ class Problem:
 
     Args:
         gamma: the order, 0 < γ ≤ 1, or a sum of `Caputo` terms.
-        x: the grid nodes, both ends included; they need not be uniform.
-        initial: a number, an array on `x` or a function of x.
-        diffusivity: K, a positive number or a function of x. It may jump.
+        x: an `Interval`, or the nodes of your own grid, both ends included.
+        initial: a number, a function of x, a `Point`, or an array on your own grid.
+        diffusivity: K, a positive number, a function of x, or a function of (u, x, t). It may
+            jump. 0 makes a species of a `Coupled` problem immobile.
         drift: v, a number or a function of x.
-        source: f, a number or a function of (x, t).
+        source: f, a number, a function of (x, t) or a `Point`.
         reaction: r, a function of (u, x, t) that acts node by node.
         left, right: `Dirichlet`, `Neumann`, `Robin` or `Reflecting`.
         geometry: "slab", "cylinder" or "sphere". In the last two x is the radius, and an end at
             x = 0 is reflecting.
         breakpoints: times at which the data jump or kink.
+        vectorized: whether the functions accept many times at once, which is faster. `t` is then
+            a column, and `u` has a row for each time.
     """
 
     gamma: float | Caputo
-    x: ArrayLike
-    initial: ArrayLike | Callable[[Array], ArrayLike]
-    diffusivity: float | Callable[[Array], ArrayLike] = 1.0
+    x: ArrayLike | Interval
+    initial: ArrayLike | Callable[[Array], ArrayLike] | Point
+    diffusivity: float | Callable[..., ArrayLike] = 1.0
     drift: float | Callable[[Array], ArrayLike] | None = None
-    source: float | Callable[[Array, float], ArrayLike] | None = None
+    source: float | Callable[[Array, float], ArrayLike] | Point | None = None
     reaction: Callable[[Array, Array, float], ArrayLike] | None = None
     left: Boundary = _ABSORBING
     right: Boundary = _ABSORBING
@@ -51,45 +62,111 @@ class Problem:
     vectorized: bool = False
 
     def __post_init__(self) -> None:
-        x = checks.increasing("x", self.x, at_least=3)
+        if isinstance(self.x, Interval):
+            nodes = between = trial_points(self.x)
+        else:
+            nodes = checks.increasing("x", self.x, at_least=3)
+            between = (nodes[:-1] + nodes[1:]) / 2
+            checks.store(self, x=nodes)
         checks.store(
             self,
             gamma=checked_gamma(self.gamma),
             vectorized=checks.flag("vectorized", self.vectorized),
-            x=x,
             breakpoints=checks.breakpoints(self.breakpoints),
         )
-        initial = checks.profile("initial", self.initial, x)
-        if np.ndim(self.initial):  # type: ignore[arg-type]
-            checks.store(self, initial=initial)
-        self._check_terms((x[:-1] + x[1:]) / 2)
-        self._check_ends(x[0])
+        for name in ("initial", "diffusivity", "drift"):
+            warn_if_misnamed(name, getattr(self, name))
+        self._check_initial(nodes)
+        self._check_diffusivity(between)
+        self._check_terms(between)
+        self._check_ends()
 
-    def _check_terms(self, midpoints: Array) -> None:
-        if callable(self.diffusivity):
-            diffusivity_at(self.diffusivity, midpoints)
-        else:
-            checks.positive("diffusivity", self.diffusivity)
+    def _check_initial(self, nodes: Array) -> None:
+        initial: Any = self.initial
+        if isinstance(initial, Point):
+            checks.number("the amount of an initial Point", initial.amount)
+            self._check_point("initial", initial)
+            return
+        is_array = not callable(initial) and checks.real_array("initial", initial).ndim > 0
+        if is_array and isinstance(self.x, Interval):
+            checks.refuse("initial", initial, "a number, a function of x or a Point on an Interval")
+        values = checks.profile("initial", initial, nodes)
+        if is_array:
+            checks.store(self, initial=values)
+
+    def _check_diffusivity(self, x: Array) -> None:
+        given = self.diffusivity
+        if not callable(given):
+            allowed = "a finite number above 0, or 0 for an immobile species"
+            checks.number("diffusivity", given, allowed, lambda v: 0 <= v < math.inf)
+        elif len(arguments := required_arguments(given)) not in (0, 1, 3):
+            raise ValueError(
+                "diffusivity must accept x alone, or (u, x, t), "
+                f"but it requires ({', '.join(arguments)})"
+            )
+        elif not depends_on_u(given):
+            diffusivity_at(given, x)
+
+    def _check_terms(self, x: Array) -> None:
         if self.drift is not None:
-            checks.profile("drift", checks.number_or_function("drift", self.drift, "x"), midpoints)
-        if self.source is not None:
-            checks.number_or_function("source", self.source, "(x, t)")
+            checks.profile("drift", checks.number_or_function("drift", self.drift, "x"), x)
+        if self.drift and is_immobile(self):
+            checks.refuse("drift", self.drift, "left out where diffusivity is 0")
+        if isinstance(self.source, Point):
+            self._check_point("source", self.source)
+        elif self.source is not None:
+            checks.number_or_function("source", self.source, "(x, t), or a Point")
         if self.reaction is not None and not callable(self.reaction):
             checks.refuse("reaction", self.reaction, "a function of (u, x, t)")
 
-    def _check_ends(self, first_node: float) -> None:
-        for name, end in (("left", self.left), ("right", self.right)):
-            if not isinstance(end, Boundary):
+    def _check_point(self, name: str, point: Point) -> None:
+        start, end = extent(self)
+        if not start <= point.x <= end:
+            checks.refuse(name, point.x, f"a Point between {start:g} and {end:g}")
+
+    def _check_ends(self) -> None:
+        start, end = extent(self)
+        for name, condition, x in (("left", self.left, start), ("right", self.right, end)):
+            if not isinstance(condition, Boundary):
                 allowed = "Dirichlet(value), Neumann(value), Robin(a, b, value) or Reflecting()"
-                checks.refuse(name, end, allowed)
+                checks.refuse(name, condition, allowed)
+            if math.isinf(x) and condition != _ABSORBING:
+                checks.refuse(name, condition, "left out, as an infinite end takes no condition")
+            if is_immobile(self) and condition not in _CLOSED_OR_UNSTATED:
+                checks.refuse(name, condition, "left out where diffusivity is 0")
         checks.one_of("geometry", self.geometry, tuple(RADIAL_POWER))
-        if self.geometry == "slab" or first_node > 0:
+        if self.geometry == "slab" or start > 0:
             return
-        if first_node < 0:
-            checks.refuse("x", float(first_node), f"0 or more in a {self.geometry} (the radius)")
-        if self.left not in (_ABSORBING, Neumann(0.0), Reflecting()):
+        if start < 0:
+            checks.refuse("x", start, f"0 or more in a {self.geometry} (the radius)")
+        if self.left not in _CLOSED_OR_UNSTATED:
             checks.refuse("left", self.left, f"Reflecting() at the centre of a {self.geometry}")
         checks.store(self, left=Reflecting())
+
+
+def extent(problem: Problem) -> tuple[float, float]:
+    x: Any = problem.x
+    return (x.start, x.end) if isinstance(x, Interval) else (float(x[0]), float(x[-1]))
+
+
+def is_immobile(problem: Problem) -> bool:
+    return not callable(problem.diffusivity) and problem.diffusivity == 0
+
+
+def require_finite_solution(problem: Problem) -> None:
+    """Refuse a `Point` that leaves u infinite there at all times, so that no bound can hold."""
+    remedy = "Spread it over a small region with a function of x, or give x as a grid of your own"
+    is_ordinary = all(term.order == 1 for term in terms_of(problem.gamma))
+    for name in ("initial", "source"):
+        if not isinstance(point := getattr(problem, name), Point):
+            continue
+        if is_immobile(problem):
+            raise ValueError(f"{name}: a Point of an immobile species stays infinite. {remedy}")
+        if point.x == 0 and problem.geometry != "slab" and (name == "source" or not is_ordinary):
+            raise ValueError(
+                f"{name}: a Point at the centre of a {problem.geometry} keeps u infinite there, "
+                f"unless it is an initial value with gamma = 1. {remedy}"
+            )
 
 
 def diffusivity_at(diffusivity: Any, x: Array) -> Array:
@@ -98,3 +175,13 @@ def diffusivity_at(diffusivity: Any, x: Array) -> Array:
     if values[lowest] <= 0:
         raise ValueError(f"diffusivity must be above 0, got {values[lowest]} at x = {x[lowest]:g}")
     return values
+
+
+def trial_points(interval: Interval) -> Array:
+    start, end = interval.start, interval.end
+    if math.isfinite(end - start):
+        return start + (end - start) * _TRIAL_FRACTIONS
+    # No length is known yet, and a function may overflow far from the scale that it was made for.
+    origin = next((x for x in (start, end) if math.isfinite(x)), 0.0)
+    direction = -1 if origin == end else 1
+    return origin + direction * 1e-6 * (abs(origin) or 1e-6) * _TRIAL_FRACTIONS

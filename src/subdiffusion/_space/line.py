@@ -41,7 +41,8 @@ class Line(Space):
         power = RADIAL_POWER[problem.geometry]
         self._bands = np.zeros((4, x.size))
         self._bands[0] = fluxes.volumes(x, power)
-        self._bands[1:3, :-1] = fluxes.transfer_rates(x, problem.diffusivity, problem.drift, power)
+        self.transfer_rates = fluxes.transfer_rates(x, problem.diffusivity, problem.drift, power)
+        self._bands[1:3, :-1] = self.transfer_rates
         self._prescribed: list[_End] = []
         self._open: list[_End] = []
         self._close("left", problem.left, node=0, outward=-1)

@@ -3,13 +3,13 @@
 import math
 import time
 from array import array
-from typing import Any
 
 import numpy as np
 
 from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
-from subdiffusion._results.solution import STEP_COLUMNS, Solution, Stats
+from subdiffusion._results.history import History
+from subdiffusion._results.record import STEP_COLUMNS, Record, Stats
 from subdiffusion._schemes.base import Scheme
 from subdiffusion._stepping.step import Step
 
@@ -51,9 +51,8 @@ class Recorder:
             if step.basis.degree > 1:
                 self._curved_steps.append(step)
 
-    def solution(self, settings: dict[str, Any]) -> Solution:
+    def record(self, failure: str | None) -> Record:
         controller = self._controller
-        x = controller.scheme.space.x
         stats = Stats(
             steps=self.steps,
             trials=controller.trials,
@@ -63,9 +62,10 @@ class Recorder:
             jumps=controller.jumps,
         )
         table = np.frombuffer(self._table).reshape(-1, len(STEP_COLUMNS))
-        u = np.frombuffer(self._values).reshape(-1, x.size)
+        u = np.frombuffer(self._values).reshape(-1, controller.scheme.u.size)
         pieces = self._curved_steps if self._t_eval is None else None
-        return Solution(table, x, u, stats, settings, pieces)
+        history, clock = History(table[:, 0].copy(), u, pieces), controller.clock
+        return Record(table, history, stats, clock.anchors[1:], clock.t, failure)
 
     def _save(self, t: float, dt: float, u: Array) -> None:
         controller = self._controller

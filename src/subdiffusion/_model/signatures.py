@@ -1,0 +1,52 @@
+"""What the arguments of a user's function say about its meaning."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+_LIKE_THE_SOLUTION = {"u", "c", "conc", "concentration", "density", "temperature"}
+_LIKE_THE_TIME = {"t", "time"}
+_RIGHT_FORMS = {
+    "diffusivity": "For a K that depends on u or t, write `lambda u, x, t: ...`",
+    "drift": "A drift cannot depend on u or t",
+    "initial": "Initial data cannot depend on u or t",
+}
+
+
+def required_arguments(function: Callable[..., Any]) -> tuple[str, ...]:
+    """The names of the positional arguments without a default; none if Python cannot tell."""
+    if isinstance(function, np.ufunc):
+        return ("x",) * function.nin
+    if isinstance(function, np.vectorize):
+        return required_arguments(function.pyfunc)
+    if isinstance(function, FunctionType) and not function.__dict__:  # Far quicker than inspect.
+        code = function.__code__
+        return code.co_varnames[: code.co_argcount - len(function.__defaults__ or ())]
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return ()
+    return tuple(
+        each.name
+        for each in parameters
+        if each.kind <= each.POSITIONAL_OR_KEYWORD and each.default is each.empty
+    )
+
+
+def depends_on_u(diffusivity: Any) -> bool:
+    return callable(diffusivity) and len(required_arguments(diffusivity)) == 3
+
+
+def warn_if_misnamed(name: str, given: Any) -> None:
+    """Warn of a function of x whose only argument is named like the solution or the time."""
+    arguments = required_arguments(given) if callable(given) else ()
+    if len(arguments) == 1 and arguments[0].lower() in _LIKE_THE_SOLUTION | _LIKE_THE_TIME:
+        warnings.warn(
+            f"{name} has the one argument `{arguments[0]}`, and that will receive the position x. "
+            f"{_RIGHT_FORMS[name]}. If x is meant, name the argument x",
+            stacklevel=4,
+        )

@@ -1,0 +1,216 @@
+"""A problem's data as functions of x alone, so that their features can be found before a run."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array, max_norm
+from subdiffusion._derivative import derivative_of
+from subdiffusion._model.coupled import Coupled, species_of
+from subdiffusion._model.domain import Point
+from subdiffusion._model.problem import FULL_ANGLE, RADIAL_POWER, Problem, diffusivity_at
+from subdiffusion._model.signatures import depends_on_u
+from subdiffusion._space.ends import condition_of
+from subdiffusion._space.functions import Sampler
+from subdiffusion._space.partition import Functions
+from subdiffusion._space.reactions import Reactions
+
+# Takes times and positions to a row of values for each time.
+Field = Callable[[Array, Array], Array]
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+# Fractions of the run. One falls within any pulse that the steps in time are sure to find.
+_TIMES = np.concatenate([10.0 ** np.arange(-9, -2), (np.arange(202) + _GOLDEN) / 202])
+_FEW_TIMES = 12
+_MOST_TYPICAL_TIMES = 8
+# Data are followed to between these shares of their size, whatever the tolerance: rounding sets
+# the first, and the second keeps a small seed that may grow.
+_FINEST, _COARSEST = 1e-12, 1e-3
+
+
+class Data:
+    def __init__(self, problem: Problem | Coupled, t_end: float, breakpoints: list[float]) -> None:
+        self.species = species_of(problem)
+        self.derivative = derivative_of(self.species[0].gamma)
+        self._problem = problem
+        self._t_end = t_end
+        stops = np.array([0, *(t for t in breakpoints if 0 < t < t_end), t_end])
+        middles = (stops[:-1] + np.diff(stops) * _GOLDEN)[:: 1 + stops.size // 100]
+        self._times = np.sort(np.concatenate([t_end * _TIMES, middles]))
+        self._few_times = self._times[:: -(self._times.size // _FEW_TIMES)][::-1].copy()
+
+    def initial(self, species: Problem, x: Array) -> Array:
+        """Without a `Point`."""
+        if isinstance(species.initial, Point):
+            return np.zeros(x.size)
+        return checks.profile("initial", species.initial, x)
+
+    def diffusivity(self, species: Problem, x: Array, size: float) -> Array:
+        """For a K(u), the largest among values of u up to `size`."""
+        if depends_on_u(species.diffusivity):
+            return np.abs(self._nonlinear_diffusivity(species, size, self._few_times, x)).max(
+                axis=0
+            )
+        if callable(species.diffusivity):
+            return diffusivity_at(species.diffusivity, x)
+        return np.full(x.size, species.diffusivity)
+
+    def drift(self, species: Problem, x: Array) -> Array:
+        return checks.profile("drift", species.drift or 0.0, x)
+
+    def boundary_value(self, species: Problem, side: str, times: Array) -> Array:
+        condition = condition_of(getattr(species, side))
+        value = condition.value if condition else 0.0
+        return self._sampler(species, side, value)(times)[:, 0]
+
+    def size(self, x: Array, earliest: float) -> float:
+        """A guess at the largest |u| from the time `earliest` on, given the samples `x`."""
+        times, power = self._few_times, RADIAL_POWER[self.species[0].geometry]
+        sizes, length = [0.0], x[-1] - x[0]
+        for species in self.species:
+            typical = (
+                float(self.diffusivity(species, x[:: 1 + x.size // 16], 1.0).max()) or math.inf
+            )
+            duration = min(1 / self.derivative.scale(self._t_end), length**2 / typical or math.inf)
+            sizes.append(max_norm(self.initial(species, x)))
+            for side in ("left", "right"):
+                if (end := condition_of(getattr(species, side))) and end.value and duration:
+                    resistance = abs(end.a) + abs(end.b) / math.sqrt(typical * duration)
+                    values = _finite(self.boundary_value(species, side, times))
+                    sizes.append(max_norm(values) / (resistance or math.inf))
+            if species.source and not isinstance(species.source, Point):
+                sizes.append(max_norm(self._source(species, times[3:], x[::7])) * duration)
+            for point, t, factor in (
+                (species.initial, earliest, 1.0),
+                (species.source, self._t_end, duration),
+            ):
+                if isinstance(point, Point):
+                    width = min(math.sqrt(typical / self.derivative.scale(t)), length)
+                    volume = FULL_ANGLE[power] * (abs(point.x) + width) ** power * width
+                    amounts = _finite(self._sampler(species, "amount", point.amount)(times))
+                    sizes.append(max_norm(amounts) * factor / (3 * volume))
+        return max(sizes)
+
+    def initial_functions(self, x: Array, tol: float) -> Iterator[Functions]:
+        """Each is in units of its negligible error, as judged at the samples `x`."""
+        for species in self.species:
+            if callable(species.initial):
+                yield _in_units(partial(self.initial, species), x, tol / 2)
+
+    def other_functions(self, x: Array, tol: float, size: float) -> Iterator[Functions]:
+        share = min(max(tol / size, _FINEST), _COARSEST)
+        rate = tol * self.derivative.scale(self._t_end)
+        for species in self.species:
+            if depends_on_u(species.diffusivity):
+                field = partial(self._log_diffusivity, species, size)
+                yield self._at_typical_times(field, species.diffusivity, x, share)
+            elif callable(species.diffusivity):
+                yield partial(_scaled_logarithm, species.diffusivity, share)
+            if callable(species.drift):
+                speed = max_norm(self.drift(species, x))
+                yield _in_units(partial(self.drift, species), x, share * speed)
+            if callable(species.source):
+                field = partial(self._source, species)
+                yield self._at_typical_times(field, species.source, x, rate)
+        reactions = Reactions(self._problem, x)
+        for k in range(len(self.species) if reactions.exist else 0):
+            field = partial(self._reaction, k, size)
+            yield self._at_typical_times(field, reactions, x, rate)
+
+    def drivers(self, x: Array, tol: float) -> Iterator[tuple[str, Array]]:
+        """What makes u differ from place to place, in units of the negligible; NaN if undefined."""
+        rate = tol * self.derivative.scale(self._t_end)
+        initial = np.zeros((len(self.species), x.size))
+        for k, species in enumerate(self.species):
+            if callable(species.initial):
+                values = checks.call("initial", species.initial, x.copy())
+                initial[k] = checks.per_node("initial", values, x.size)
+                yield "initial", initial[[k]] / _negligible(initial[k], tol)
+            else:
+                initial[k] = self.initial(species, x)
+            if callable(species.source):
+                source = self._sampler(species, "source", species.source, x)
+                values = source(self._times_for(species.source))
+                yield "source", values / _negligible(values, rate)
+        if (reactions := Reactions(self._problem, x)).exist:
+            times = self._few_times
+            values = reactions(times, initial[None].repeat(times.size, axis=0)).reshape(-1, x.size)
+            yield "reaction", values / _negligible(values, rate)
+
+    def is_empty_at(self, species: Problem, x: Array, tol: float) -> bool:
+        """Whether the species starts at 0 there, and nothing produces it."""
+        times, k = self._few_times, self.species.index(species)
+        u = np.array([[self.initial(each, x) for each in self.species]] * times.size)
+        rates = Reactions(self._problem, x)(times, u)[:, k]
+        if not isinstance(species.source, Point):
+            rates += self._source(species, times, x)
+        return max(max_norm(u[0, k]), max_norm(rates) / self.derivative.scale(self._t_end)) < tol
+
+    def _at_typical_times(self, field: Field, given: Any, x: Array, allowed: float) -> Functions:
+        """The few times of which all others are combinations, by Gram–Schmidt with pivoting."""
+        times = self._times_for(given)
+        rows = field(times, x)
+        sizes = np.abs(rows).max(axis=1, keepdims=True)
+        units = np.maximum(min(allowed, _COARSEST * sizes.max() or 1.0), _FINEST * sizes)
+        rows /= units
+        chosen = [int((sizes / units).argmax())]
+        while len(chosen) < min(_MOST_TYPICAL_TIMES, times.size):
+            last = rows[chosen[-1]].copy()
+            rows -= np.outer(rows @ last / (last @ last or 1.0), last)
+            left = np.einsum("tx,tx->t", rows, rows)
+            if max_norm(rows[left.argmax()]) <= 1:
+                break
+            chosen.append(int(left.argmax()))
+        return lambda at: field(times[chosen], at) / units[chosen]
+
+    def _times_for(self, given: Any) -> Array:
+        is_steady = getattr(given, "_is_steady", False) or getattr(given, "are_steady", False)
+        return self._few_times if is_steady else self._times
+
+    def _source(self, species: Problem, times: Array, x: Array) -> Array:
+        return _finite(self._sampler(species, "source", species.source or 0.0, x)(times))
+
+    def _reaction(self, k: int, size: float, times: Array, x: Array) -> Array:
+        u = self._levels(times, len(self.species), size)[..., None].repeat(x.size, axis=-1)
+        return _finite(Reactions(self._problem, x)(times, u)[:, k])
+
+    def _nonlinear_diffusivity(
+        self, species: Problem, size: float, times: Array, x: Array
+    ) -> Array:
+        u = self._levels(times, 1, size).repeat(x.size, axis=-1)
+        return _finite(self._sampler(species, "diffusivity", species.diffusivity, x)(times, u))
+
+    def _log_diffusivity(self, species: Problem, size: float, times: Array, x: Array) -> Array:
+        return _finite(np.log(self._nonlinear_diffusivity(species, size, times, x)))
+
+    def _levels(self, times: Array, count: int, size: float) -> Array:
+        """A value of u for each time and species, spread evenly from 0 to `size`."""
+        numbers = self._times.searchsorted(times)[:, None]
+        return size * (numbers * np.sqrt(np.arange(count) + _GOLDEN) % 1)
+
+    def _sampler(self, species: Problem, name: str, given: Any, x: Array | None = None) -> Sampler:
+        vectorized = self._problem.vectorized or species.vectorized
+        return Sampler(name, given, 1 if x is None else x.size, vectorized, x)
+
+
+def _negligible(values: Array, allowed: float) -> float:
+    size = max_norm(_finite(values)) or 1.0
+    return min(max(allowed, _FINEST * size), _COARSEST * size)
+
+
+def _in_units(function: Callable[[Array], Array], x: Array, allowed: float) -> Functions:
+    unit = _negligible(function(x), allowed)
+    return lambda at: function(at)[None] / unit
+
+
+def _scaled_logarithm(diffusivity: Any, unit: float, x: Array) -> Array:
+    return np.log(diffusivity_at(diffusivity, x))[None] / unit
+
+
+def _finite(values: Array) -> Array:
+    """The run itself reports data that are not finite where it needs them."""
+    return values if max_norm(values) < np.inf else np.where(np.isfinite(values), values, 0.0)

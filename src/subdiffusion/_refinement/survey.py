@@ -1,0 +1,124 @@
+"""The first mesh, from what the data show before any run."""
+
+import math
+
+import numpy as np
+
+from subdiffusion._arrays import Array
+from subdiffusion._model.coupled import Coupled
+from subdiffusion._model.domain import Interval, Point
+from subdiffusion._model.problem import Problem, extent, trial_points
+from subdiffusion._refinement import cuts
+from subdiffusion._refinement.data import Data
+from subdiffusion._refinement.layers import GRADING, Layer, find_layers, graded
+from subdiffusion._space.banded import Ends
+from subdiffusion._space.partition import Mesh, even_samples, follow
+
+_LOWEST_DEGREE, _HIGHEST_DEGREE = 5, 14
+
+
+def degree_for(size: float, tol: float) -> int:
+    """With about four more than the digits asked for, few elements are needed."""
+    return min(max(round(math.log10(size / tol)) + 4, _LOWEST_DEGREE), _HIGHEST_DEGREE)
+
+
+class Survey:
+    """Attributes:
+
+    mesh: follows the data, but is not yet graded toward their layers.
+    size: a guess at the largest |u|.
+    cuts: one for each infinite end.
+    """
+
+    def __init__(
+        self,
+        problem: Problem | Coupled,
+        t_end: float,
+        breakpoints: list[float],
+        tol: float,
+        rtol: float,
+        earliest: float,
+    ) -> None:
+        self._data = data = Data(problem, t_end, breakpoints)
+        self._t_end, self._tol = t_end, tol
+        start, end = extent(data.species[0])
+        marks = [x for x in (start, end, *_marks(data.species)) if math.isfinite(x)] or [0.0]
+        unit, inner, self.cuts = end - start, [min(marks), max(marks)], []
+        if math.isinf(unit):
+            near = np.concatenate([trial_points(Interval(start, end)), np.array(marks[1:])])
+            unit = self._length(self._diffusivity(near))
+            for side, (x, outward) in enumerate(((start, -1), (end, 1))):
+                if math.isinf(x):
+                    self.cuts.append(cuts.last_feature(data, inner[side], outward, unit, tol))
+                    inner[side] = self.cuts[-1].inner
+        self._inner_samples = even_samples(*inner) if inner[1] > inner[0] else np.empty(0)
+        self.cuts = [cut._replace(distance=unit) for cut in self.cuts]
+        self.size = max(data.size(self._samples(), earliest), 1e3 * tol)
+        self.degree = degree_for(self.size, tol + rtol * self.size)
+        if self.cuts:
+            diffusivity = self._diffusivity(self._samples()[::16], self.size)
+            digits = math.log10(self.size / tol)
+            self.cuts = [cuts.reach(data, cut, diffusivity, t_end, digits) for cut in self.cuts]
+            unit = min(unit, inner[1] - inner[0] or unit)
+        self._rough: list[float] = []
+        mesh = Mesh.between(marks + [cut.x for cut in self.cuts], unit)
+        for cut in self.cuts:
+            steps = cut.outward * cut.distance * GRADING ** -np.arange(1.0, 3)
+            mesh = mesh.with_edges([cut.inner, cut.guard, *(cut.inner + steps)])
+        self.mesh = self._following(mesh)
+
+    def ends(self) -> Ends:
+        ends = [[species.left, species.right] for species in self._data.species]
+        for cut in self.cuts:
+            for own, species in zip(ends, self._data.species, strict=True):
+                own[cut.outward > 0] = cut.condition(self._data, species, self._tol)
+        return [(left, right) for left, right in ends]
+
+    def layers(self, has_jumps: bool) -> list[Layer]:
+        return find_layers(self._data, self.mesh, self._rough, self._tol, self.size, has_jumps)
+
+    def graded(self, mesh: Mesh, layers: list[Layer], lag: float) -> Mesh:
+        scale = self._data.derivative.scale(lag) if lag else 1.0
+        for width, x in sorted((layer.width(scale), layer.x) for layer in layers):
+            mesh = graded(mesh, x, width)
+        return mesh
+
+    def widened(self, mesh: Mesh, which: list[int]) -> Mesh:
+        """Move those cuts outward, and `mesh` with them."""
+        for k in which:
+            self.cuts[k] = self.cuts[k].farther()
+            mesh = mesh.extended(self.cuts[k].x)
+        return self._following(mesh) if which else mesh
+
+    def _following(self, mesh: Mesh) -> Mesh:
+        data, x = self._data, self._samples()
+        for functions in data.initial_functions(x, self._tol):
+            mesh, rough = follow(functions, mesh, x, self.degree)
+            self._rough += rough
+        for functions in data.other_functions(x, self._tol, self.size):
+            mesh = follow(functions, mesh, x, self.degree).mesh
+        return mesh
+
+    def _samples(self) -> Array:
+        if not self.cuts:
+            return self._inner_samples
+        outer = [cut.samples[cut.outward * (cut.x - cut.samples) > 0] for cut in self.cuts]
+        return np.sort(np.concatenate([self._inner_samples, *outer]))
+
+    def _diffusivity(self, x: Array, size: float = 1.0) -> float:
+        return max(
+            float(self._data.diffusivity(each, x, size).max()) for each in self._data.species
+        )
+
+    def _length(self, diffusivity: float) -> float:
+        return math.sqrt((diffusivity or 1.0) / self._data.derivative.scale(self._t_end))
+
+
+def _marks(species: list[Problem]) -> list[float]:
+    """The places that the user has named."""
+    intervals = [each.x for each in species if isinstance(each.x, Interval)]
+    points = [given for each in species for given in (each.initial, each.source)]
+    return [
+        *(x for interval in intervals for x in np.asarray(interval.breaks).tolist()),
+        *(point.x for point in points if isinstance(point, Point)),
+    ]

@@ -1,0 +1,35 @@
+"""How accurate a solution on an `Interval` is, and at which times."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subdiffusion._arrays import Array
+
+
+class Accuracy(NamedTuple):
+    """The `error` holds from `resolved_from`, and from `lag` after each of the later `jumps`."""
+
+    error: float
+    resolved_from: float
+    lag: float
+    jumps: Sequence[float]
+
+    def covers(self, times: Array) -> NDArray[np.bool_]:
+        """At t = 0 the solution is the initial data, and at a jump it is the value just before."""
+        anchors = np.array([0.0, *self.jumps])
+        previous = np.maximum(anchors.searchsorted(times) - 1, 0)
+        waits = np.where(previous > 0, self.lag, self.resolved_from)
+        return (times == 0) | (times - anchors[previous] + 1e-15 * times >= waits * (1 - 1e-9))
+
+    def caveat(self, t: float) -> str:
+        jump = max((time for time in self.jumps if time < t), default=0.0)
+        held = f"resolved_from = {self.resolved_from:g}"
+        if jump:
+            held = f"{self.lag:g} after the jump at t = {jump:g} (see resolved_from)"
+        return (
+            f"t = {t:.9g} is earlier than {held}, so its error may exceed tol in a thin layer. "
+            "Put that time in t_eval to resolve it"
+        )

@@ -1,0 +1,80 @@
+"""The user's own grid, as finite volumes of second order."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array
+from subdiffusion._space import fluxes
+from subdiffusion._space.grid import Grid, Indices
+
+
+class Cells(Grid):
+    """An element is the stretch between two nodes, and has one flux, at its middle.
+
+    Every solution holds its grid, so nothing is computed before it is needed.
+    """
+
+    twins = np.empty(0, np.intp)
+    derivatives = np.tile([-1.0, 1.0], (2, 2, 1))
+
+    def __init__(self, x: Array, power: int) -> None:
+        self.x = self.data_x = x
+        self.power = power
+
+    @cached_property
+    def links(self) -> Indices:  # type: ignore[override]
+        return np.arange(self.x.size - 1)[:, None] + np.arange(2)
+
+    @cached_property
+    def volumes(self) -> Array:  # type: ignore[override]
+        return fluxes.volumes(self.x, self.power)
+
+    @cached_property
+    def coefficient_x(self) -> Array:  # type: ignore[override]
+        return self.at_coefficients(self.x)
+
+    def rates(self, diffusivity: Any, drift: Any) -> tuple[Array, Array]:
+        return split_rates(*fluxes.transfer_rates(self.x, diffusivity, drift, self.power))
+
+    def at_coefficients(self, rows: Array) -> Array:
+        middles = (rows[..., :-1] + rows[..., 1:]) / 2
+        return np.concatenate([rows[..., :1], middles, rows[..., -1:]], axis=-1)
+
+    def conductances(self, diffusivities: Array, carried: Array) -> Array:
+        plain = diffusivities[..., 1:-1] * self.coefficient_x[1:-1] ** self.power / np.diff(self.x)
+        speed = np.abs(carried).sum(axis=1)
+        # Scharfetter and Gummel's flux is upwinding plus this much diffusion.
+        fitted = np.where(speed > 0, speed / np.expm1(speed / plain), plain)
+        return np.repeat(fitted[..., None] / 2, 2, axis=-1)
+
+    def interpolation(self, x: Array) -> tuple[Indices, Array]:
+        return _linear(self.x, x)
+
+    def flux(self, weighted: Array, x: Array) -> Array:
+        faces = self.coefficient_x[1:-1]
+        nodes, weights = _linear(faces, x)
+        return ((weighted.sum(axis=-1) / faces**self.power)[..., nodes] * weights).sum(axis=-1)
+
+    def quadrature(self, start: float, end: float, weight: Callable[..., Any] | None) -> Array:
+        """Each node's value fills its cell, which gives the sum that the scheme conserves."""
+        volumes = np.diff(np.clip(self.coefficient_x, start, end) ** (self.power + 1))
+        inside = volumes > 0
+        if weight is not None and inside.any():
+            volumes[inside] *= checks.profile("weight", weight, self.x[inside])
+        return volumes / (self.power + 1)
+
+
+def split_rates(forward: Array, backward: Array) -> tuple[Array, Array]:
+    """`conductance` and `carried` of the flux forward·u[i] − backward·u[i + 1]."""
+    both = np.minimum(forward, backward)
+    return np.column_stack([both, both]) / 2, np.column_stack([forward - both, both - backward])
+
+
+def _linear(nodes: Array, x: Array) -> tuple[Indices, Array]:
+    first = np.clip(nodes.searchsorted(x, side="right") - 1, 0, nodes.size - 2)
+    share = (x - nodes[first]) / (nodes[first + 1] - nodes[first])
+    return np.column_stack([first, first + 1]), np.column_stack([1 - share, share])

@@ -1,0 +1,109 @@
+"""Spectral elements: u is a polynomial on each, and the mass is lumped at its Lobatto nodes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from subdiffusion import _checks as checks
+from subdiffusion._arrays import Array, max_norm
+from subdiffusion._model.problem import diffusivity_at
+from subdiffusion._space import partition
+from subdiffusion._space.grid import Grid, Indices, per_element, sum_by
+from subdiffusion._space.lobatto import gauss_rule, lobatto
+from subdiffusion._space.partition import Mesh
+
+# The weight of an integral is followed to this relative accuracy, by polynomials of this degree.
+_WEIGHT_RTOL = 1e-12
+_WEIGHT_DEGREE = 14
+
+
+class Elements(Grid):
+    def __init__(self, mesh: Mesh, degree: int, power: int) -> None:
+        self.mesh = mesh
+        self.degree = degree
+        self.power = power
+        edges = mesh.edges
+        self._widths = widths = edges[1:] - edges[:-1]
+        has_centre = power > 0 and edges[0] == 0
+        self._rules = first, rest = lobatto(degree, power * has_centre), lobatto(degree)
+        self.derivatives = np.array([first.derivative, rest.derivative])
+
+        after_break = mesh.is_break[:-1].copy()
+        after_break[0] = False
+        starts = degree * np.arange(widths.size) + after_break.cumsum()
+        self.links = starts[:, None] + np.arange(degree + 1)
+        self.twins = starts[after_break]
+
+        local = edges[:-1, None] + widths[:, None] * rest.nodes
+        local[:, -1] = edges[1:]
+        self._weights = rest.weights * local**power
+        if has_centre:
+            local[0], self._weights[0] = widths[0] * first.nodes, widths[0] ** power * first.weights
+        self.volumes = sum_by(self.links, self._weights * widths[:, None])
+
+        self.x, self.data_x = np.empty((2, self.volumes.size))
+        self.x[self.links] = local
+        self.x[self.twins - 1] = np.nextafter(self.x[self.twins], -np.inf)
+        local[:, 0], local[:, -1] = mesh.inner_ends()
+        self.data_x[self.links] = local
+        self.coefficient_x = self.data_x
+
+    def rates(self, diffusivity: Any, drift: Any) -> tuple[Array, Array]:
+        carried = self._weights * checks.profile("drift", drift or 0.0, self.data_x)[self.links]
+        return self.conductances(diffusivity_at(diffusivity, self.data_x), carried), carried
+
+    def at_coefficients(self, rows: Array) -> Array:
+        return rows
+
+    def conductances(self, diffusivities: Array, carried: Array) -> Array:
+        return diffusivities[..., self.links] * (self._weights / self._widths[:, None])
+
+    def interpolation(self, x: Array) -> tuple[Indices, Array]:
+        element, weights = self._locate(x)
+        return self.links[element], weights
+
+    def flux(self, weighted: Array, x: Array) -> Array:
+        element, weights = self._locate(x)
+        return np.einsum("...xq,xq->...x", (weighted / self._weights)[..., element, :], weights)
+
+    def quadrature(self, start: float, end: float, weight: Callable[..., Any] | None) -> Array:
+        edges = self.mesh.edges
+        if weight is None and start == edges[0] and end == edges[-1]:
+            return self.volumes
+        edges = np.concatenate([[start], edges[(start < edges) & (edges < end)], [end]])
+        if weight is not None:
+            edges = self._following(partial(checks.profile, "weight", weight), edges)
+        s, shares = gauss_rule((self.degree + _WEIGHT_DEGREE) // 2 + 2)
+        widths = np.diff(edges)[:, None]
+        x = (edges[:-1, None] + widths * s).ravel()
+        volumes = (widths * shares).ravel() * x**self.power
+        if weight is not None:
+            volumes *= checks.profile("weight", weight, x)
+        nodes, weights = self.interpolation(x)
+        return sum_by(nodes, volumes[:, None] * weights, self.x.size)
+
+    def legendre_coefficients(self, rows: Array) -> Array:
+        matrices = np.array([rule.to_legendre for rule in self._rules])
+        return per_element(matrices, rows[..., self.links])
+
+    def _locate(self, x: Array) -> tuple[Indices, Array]:
+        """Beyond the mesh, which ends at a cut of an infinite interval, u stays constant."""
+        edges = self.mesh.edges
+        element = edges[1:-1].searchsorted(x, side="right")
+        s = np.clip((x - edges[element]) / self._widths[element], 0, 1)
+        first, rest = self._rules
+        weights = rest.interpolation(s)
+        if first is not rest:
+            weights[element == 0] = first.interpolation(s[element == 0])
+        return element, weights
+
+    def _following(self, weight: Callable[[Array], Array], edges: Array) -> Array:
+        """`edges`, with more where the weight jumps or is narrow."""
+        samples = partition.even_samples(edges[0], edges[-1])
+        allowed = _WEIGHT_RTOL * max_norm(weight(samples)) or 1.0
+        mesh = Mesh.between(edges, self.mesh.unit)
+        return partition.follow(
+            lambda x: weight(x)[None] / allowed, mesh, samples, _WEIGHT_DEGREE
+        ).mesh.edges
