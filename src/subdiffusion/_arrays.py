@@ -1,27 +1,14 @@
 """The array type, the maximum norm and the decorator that all kernels share."""
 
 import sys
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from subdiffusion._compiling import kernel as kernel
+
 Array = NDArray[np.float64]
 EPS = sys.float_info.epsilon
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use and cache it on disk.
-
-    Fused multiply-adds are allowed. Reordering is not, as several kernels are arranged to avoid
-    cancellation. A kernel calls kernels of its own file only: Numba's cache watches no other.
-    """
-    jit = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
-    return cast(_Function, jit(function))
 
 
 def max_norm(values: Array) -> float:

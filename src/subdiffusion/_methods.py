@@ -13,6 +13,7 @@ from subdiffusion._controllers.error_control import ErrorController
 from subdiffusion._controllers.mesh import ListedMesh, UniformMesh
 from subdiffusion._controllers.predictive import PredictiveController
 from subdiffusion._controllers.trial_and_error import TrialAndErrorController
+from subdiffusion._derivative.power import Power
 from subdiffusion._memory.base import Memory, NoMemory
 from subdiffusion._memory.direct import DirectMemory
 from subdiffusion._memory.exponential import FINEST_DIGITS, ExponentialMemory
@@ -48,15 +49,16 @@ class L1Method(Method):
         checks.one_of("memory", self.memory, ("direct", "exponential"))
 
     def _scheme(self, space: Space, clock: Clock) -> L1:
+        derivative, size = space.derivative, space.initial.size
         memory: Memory
-        if space.derivative.order == 1:
-            memory = NoMemory(space.initial.size)
-        elif self.memory == "direct":
-            memory = DirectMemory(space.derivative.order, space.initial.size)
-        else:
-            memory = ExponentialMemory(
-                space.derivative.order, space.initial.size, self._span(clock), self._digits
-            )
+        if derivative.is_local:
+            memory = NoMemory(size)
+        elif self.memory == "exponential":
+            memory = ExponentialMemory(derivative, size, self._span(clock), self._digits)
+        elif isinstance(derivative, Power):
+            memory = DirectMemory(derivative.order, derivative.ramp_factor, size)
+        else:  # The direct sum to rounding, at a cost that does not grow with the terms.
+            memory = ExponentialMemory(derivative, size, self._span(clock), FINEST_DIGITS)
         return L1(space, memory, clock)
 
     def _span(self, clock: Clock) -> float:

@@ -63,7 +63,8 @@ class ErrorController(Controller[CollocationScheme]):
 
     def _fitted(self, dt: float) -> float:
         """`dt` within the clock's limits. A first step starts its search from the longest."""
-        return self.clock.fit(dt if self.clock.offset else math.inf)
+        longest_first = self.scheme.space.derivative.longest_first_step
+        return self.clock.fit(dt if self.clock.offset else longest_first)
 
     def _lengthened(self, good: Trial, bad: Trial) -> Trial:
         """Win back what the search for a first step overshot, which can be many decades."""
@@ -99,19 +100,16 @@ class ErrorController(Controller[CollocationScheme]):
     def _add_jump(self, trial: Trial) -> bool:
         """Look for a jump of the data within a rejected step, and make it a breakpoint."""
         scheme, clock, space = self.scheme, self.clock, self.scheme.space
-        if not (space.time_dependent or (space.nonlinear and not space.autonomous)):
+        if not space.depends_on_time:
             return False
 
-        # Turns the data into the change of u that they could cause in the time so far.
-        has_mass = space.mass(np.ones((1, scheme.u.size))) != 0
-        rate = space.derivative.scale(max(trial.step.dt, clock.t))
-        per_unit = space.row_scale * np.where(has_mass, rate, 1.0)
+        effect = space.effect_of_data(max(trial.step.dt, clock.t))
 
         def data(times: Array) -> Array:
             values = space.forcing(times)
             if space.nonlinear:
                 values += space.reaction(np.tile(scheme.u, (times.size, 1)), times)
-            return values / per_unit
+            return values * effect
 
         negligible = 1e-3 * scheme.tolerance.between(scheme.size, scheme.size)
         time = None

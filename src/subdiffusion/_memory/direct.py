@@ -17,12 +17,14 @@ _AGE, _LENGTH, _WEIGHT = range(3)
 class DirectMemory:
     """Keeps each step's length, increment and age, the time since it ended.
 
+    `factor` is the term's weight over Γ(2 − γ).
     Ages are sums of steps, not differences of times, so a tiny step keeps its digits at any t.
     """
 
-    def __init__(self, gamma: float, size: int) -> None:
+    def __init__(self, gamma: float, factor: float, size: int) -> None:
         self.work = 0
         self._gamma = gamma
+        self._factor = factor
         self._count = 0
         self._increments = np.empty((64, size))
         self._times = np.empty((3, 64))
@@ -30,7 +32,9 @@ class DirectMemory:
     def recall(self, lags: Array) -> Array:
         self.work += lags.size * self._count
         out = np.zeros((lags.size, self._increments.shape[1]))
-        sum_history(self._gamma, lags, self._times, self._increments, self._count, out)
+        sum_history(
+            self._gamma, self._factor, lags, self._times, self._increments, self._count, out
+        )
         return out
 
     def append(self, step: Step) -> None:
@@ -53,12 +57,18 @@ def store_step(dt: float, increment: Array, times: Array, increments: Array, cou
 
 @kernel
 def sum_history(
-    gamma: float, lags: Array, times: Array, increments: Array, count: int, out: Array
+    gamma: float,
+    factor: float,
+    lags: Array,
+    times: Array,
+    increments: Array,
+    count: int,
+    out: Array,
 ) -> None:
-    """The paper's sum Σ T (U^(m+1) − U^m) / Γ(2 − γ), a row of `out` for each lag."""
+    """The paper's sum factor · Σ T (U^(m+1) − U^m), a row of `out` for each lag."""
     for row in range(lags.size):
         fill_weights(gamma, lags[row], times[_AGE], times[_LENGTH], count, times[_WEIGHT])
-        add_history(1 / math.gamma(2 - gamma), times[_WEIGHT], increments, count, out[row])
+        add_history(factor, times[_WEIGHT], increments, count, out[row])
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import Array, kernel
-from subdiffusion._memory.modes import kernel_modes
+from subdiffusion._derivative import Derivative
 from subdiffusion._stepping.basis import FAR, LINEAR, MAX_DEGREE
 from subdiffusion._stepping.step import Step
 
@@ -21,40 +21,33 @@ class ExponentialMemory:
     that step's coefficients, which are kept in the rows just before the modes.
     """
 
-    def __init__(self, gamma: float, size: int, t_end: float, digits: int) -> None:
+    def __init__(self, derivative: Derivative, size: int, t_end: float, digits: int) -> None:
         self.work = 0
-        self._rates, self._weights, self._cutoff = kernel_modes(gamma, t_end, digits)
+        self._derivative, self._t_end, self._digits = derivative, t_end, digits
+        self._modes = derivative.modes(t_end, t_end, digits)
         self._state = np.zeros((MAX_DEGREE, size))
         self._live = 0
-        self._basis = LINEAR
+        self._degree = 1
+        self._moments = LINEAR.moments()
         self._dt = 0.0
         self._is_absorbed = True
 
-    @property
-    def rows(self) -> int:
-        return self._basis.degree + self._live
-
     def recall(self, lags: Array) -> Array:
+        size = self._state.shape[1]
         if not self._dt:
-            return np.zeros((lags.size, self._state.shape[1]))
-        basis = self._basis
-        matrix = np.zeros((lags.size, self.rows))
+            return np.zeros((lags.size, size))
+        rates, weights, cutoff, served = self._modes
+        matrix = np.zeros((lags.size, self._degree + self._live))
+        shortest = fill_recall(rates, weights, cutoff, self._dt, *self._moments, FAR, lags, matrix)
+        if shortest < served:
+            self._serve(shortest)
+            return self.recall(lags)
         self.work += matrix.size
-        fill_recall(
-            self._rates,
-            self._weights,
-            self._cutoff,
-            self._dt,
-            basis.near_moments,
-            basis.far_moments,
-            lags,
-            matrix,
-        )
-        rows = self._state[MAX_DEGREE - basis.degree : MAX_DEGREE + self._live]
+        rows = self._state[MAX_DEGREE - self._degree : MAX_DEGREE + self._live]
         if self._is_absorbed:
-            return matrix @ rows
-        history = np.empty((lags.size, rows.shape[1]))
-        for left in range(0, rows.shape[1], _BLOCK):
+            return matrix.dot(rows)
+        history = np.empty((lags.size, size))
+        for left in range(0, size, _BLOCK):
             block = slice(left, left + _BLOCK)
             self._absorb_last_step(0, self._live, block.start, block.stop)
             np.matmul(matrix, rows[:, block], out=history[:, block])
@@ -65,7 +58,9 @@ class ExponentialMemory:
         size = self._state.shape[1]
         if not self._is_absorbed:
             self._absorb_last_step(0, self._live, 0, size)
-        live = int(self._rates.searchsorted(self._cutoff / step.dt))
+        if step.dt < self._modes.shortest:
+            self._serve(step.dt)
+        live = int(self._modes.rates.searchsorted(self._modes.cutoff / step.dt))
         if MAX_DEGREE + live > len(self._state):
             state = np.zeros((MAX_DEGREE + live + 8, size))
             state[: MAX_DEGREE + self._live] = self._state[: MAX_DEGREE + self._live]
@@ -73,29 +68,33 @@ class ExponentialMemory:
         if live > self._live and self._dt:
             self._state[MAX_DEGREE + self._live : MAX_DEGREE + live] = 0
             self._absorb_last_step(self._live, live, 0, size)
-            self.work += (live - self._live) * self._basis.degree
-        self._live, self._basis, self._dt = live, step.basis, step.dt
-        self._state[MAX_DEGREE - step.basis.degree : MAX_DEGREE] = step.coefficients
-        self.work += live * step.basis.degree
+            self.work += (live - self._live) * self._degree
+        self._live, self._dt = live, step.dt
+        self._degree, self._moments = step.basis.degree, step.basis.moments()
+        self._state[MAX_DEGREE - self._degree : MAX_DEGREE] = step.coefficients
+        self.work += live * self._degree
         # A large state is updated by the next recall, so that it is fetched once, not twice.
         self._is_absorbed = size <= _BLOCK
         if self._is_absorbed:
             self._absorb_last_step(0, live, 0, size)
 
+    def _serve(self, shortest: float) -> None:
+        self._modes = self._derivative.modes(shortest, self._t_end, self._digits)
+
     def _absorb_last_step(self, first: int, end: int, left: int, right: int) -> None:
-        near, far = self._basis.near_moments, self._basis.far_moments
-        absorb(self._rates, first, end, self._dt, near, far, self._state, left, right)
+        rates, state = self._modes.rates, self._state
+        absorb(rates, first, end, self._dt, *self._moments, FAR, state, MAX_DEGREE, left, right)
 
 
 @kernel
-def fill_moments(z: float, near: Array, far: Array, out: Array) -> None:
+def fill_moments(z: float, near: Array, far: Array, far_from: float, out: Array) -> None:
     """out[k] = ∫ exp(−z (1 − τ)) dφ_k(τ), from the tables of a `Basis`."""
     if far.size == 1:
         out[0] = -math.expm1(-z) / z if z else 1.0
         return
     for k in range(out.size):
         out[k] = 0
-    if z < FAR:
+    if z < far_from:
         factor = math.exp(-z)
         for m in range(near.shape[0]):
             for k in range(out.size):
@@ -118,16 +117,20 @@ def fill_recall(
     last_dt: float,
     near: Array,
     far: Array,
+    far_from: float,
     lags: Array,
     matrix: Array,
-) -> None:
-    """The matrix that takes the last step's coefficients and the live modes to the history."""
+) -> float:
+    """The matrix that takes the last step's coefficients and the live modes to the history.
+
+    Returns the shortest lag.
+    """
     degree = near.shape[1]
     live = matrix.shape[1] - degree
     moments = np.empty(degree)
     for j in range(rates.size):
         if j >= live:
-            fill_moments(rates[j] * last_dt, near, far, moments)
+            fill_moments(rates[j] * last_dt, near, far, far_from, moments)
         alive = False
         for i in range(lags.size):
             if rates[j] * lags[i] > cutoff:
@@ -141,6 +144,10 @@ def fill_recall(
                     matrix[i, k] += factor * moments[k]
         if not alive:
             break
+    shortest = math.inf
+    for i in range(lags.size):
+        shortest = min(shortest, lags[i])
+    return shortest
 
 
 @kernel
@@ -151,19 +158,24 @@ def absorb(
     dt: float,
     near: Array,
     far: Array,
+    far_from: float,
     state: Array,
+    head: int,
     left: int,
     right: int,
 ) -> None:
-    """Carry modes `first` to `end` over the step in `state`, in columns `left` to `right`."""
+    """Carry modes `first` to `end` over the step in `state`, in columns `left` to `right`.
+
+    The step's coefficients end at the row `head`, where the modes begin.
+    """
     degree = near.shape[1]
-    top, grouped = MAX_DEGREE - degree, degree - degree % 4
+    top, grouped = head - degree, degree - degree % 4
     moments = np.empty(degree)
     for j in range(first, end):
-        fill_moments(rates[j] * dt, near, far, moments)
+        fill_moments(rates[j] * dt, near, far, far_from, moments)
         # The loss, not the factor exp(−z): rounding a factor near 1 would add up over many steps.
         loss = math.expm1(-rates[j] * dt)
-        mode = state[MAX_DEGREE + j, left:right]
+        mode = state[head + j, left:right]
         for k in range(0, grouped, 4):
             a, b, c, d = moments[k], moments[k + 1], moments[k + 2], moments[k + 3]
             p, q = state[top + k, left:right], state[top + k + 1, left:right]

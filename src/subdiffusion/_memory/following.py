@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from subdiffusion._arrays import Array
+from subdiffusion._derivative import Derivative
 from subdiffusion._memory.exponential import FINEST_DIGITS, ExponentialMemory
 from subdiffusion._stepping.step import Step
 
@@ -23,8 +24,10 @@ class FollowingMemory:
     The first goes on answering for the earlier steps, for which it is accurate enough.
     """
 
-    def __init__(self, gamma: float, size: int, t_end: float, tol: float, peak: float) -> None:
-        self._settings = (gamma, size, t_end)
+    def __init__(
+        self, derivative: Derivative, size: int, t_end: float, tol: float, peak: float
+    ) -> None:
+        self._settings = (derivative, size, t_end)
         digits = _DIGITS_FROM_ZERO
         if peak:
             digits = math.ceil(math.log10(_HEADROOM * peak) - math.log10(tol)) + _SPARE_DIGITS

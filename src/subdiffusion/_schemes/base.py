@@ -1,9 +1,17 @@
 """The state that every scheme carries from one step to the next."""
 
+from contextlib import suppress
+
+import numpy as np
+
+from subdiffusion._arrays import Array, max_norm
 from subdiffusion._memory.base import Memory
 from subdiffusion._space.base import Space
 from subdiffusion._stepping.clock import Clock
+from subdiffusion._stepping.failures import StepFailure
 from subdiffusion._stepping.step import Step
+
+_TRIED_TIMES = np.array([0.003, 0.41, 0.97])
 
 
 class Scheme:
@@ -15,6 +23,9 @@ class Scheme:
         self.clock = clock
         self.u = space.initial
         self._own_work = 0
+        self._steady_forcing: Array | None = None
+        if space.vectorized:
+            self._try_functions()
 
     @property
     def work(self) -> int:
@@ -24,3 +35,21 @@ class Scheme:
     def accept(self, step: Step) -> None:
         self.memory.append(step)
         self.u = step.end
+
+    def steady_forcing(self) -> Array:
+        """f as a row, where it does not depend on t."""
+        if self._steady_forcing is None:
+            self._steady_forcing = self.space.forcing(np.array([self.clock.data_time(0.0)]))
+        return self._steady_forcing
+
+    def _try_functions(self) -> None:
+        """A first batch, of unlike rows and times, in which a wrong `vectorized` must show."""
+        space, u, times = self.space, self.u, self.clock.t_end * _TRIED_TIMES
+        with suppress(StepFailure):
+            if space.time_dependent:
+                space.forcing(times)
+        with suppress(StepFailure):
+            if space.nonlinear:
+                # Near the initial values, where the reaction is likely to be defined.
+                shares = np.outer(_TRIED_TIMES, np.linspace(0.1, 0.2, u.size))
+                space.reaction(u + shares * ((u.mean() / 2 or max_norm(u) or 1e-3) - u), times)

@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from subdiffusion._arrays import EPS, Array, max_norm
+from subdiffusion._arrays import Array, kernel, max_norm
 from subdiffusion._memory.base import NoMemory
 from subdiffusion._memory.following import FollowingMemory
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
-from subdiffusion._schemes.element import Element, element_of
-from subdiffusion._schemes.estimate import Estimator, Trial
+from subdiffusion._schemes.element import element_of
+from subdiffusion._schemes.estimate import Estimator, Evidence, Trial
 from subdiffusion._schemes.probes import hidden_at_zero
 from subdiffusion._schemes.settling import outlook_from
-from subdiffusion._space.base import Factors, Slope, Space
+from subdiffusion._schemes.stages import Stages
+from subdiffusion._space.base import Space
 from subdiffusion._stepping.basis import MAX_DEGREE
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
@@ -23,8 +24,6 @@ from subdiffusion._tolerance import Tolerance
 _MIN_DEGREE = 4
 # A low degree damps a wave a little on each step, and over many periods that adds up.
 _MIN_DEGREE_FOR_WAVES = 8
-# The share of the tolerance left to Newton's iteration, and to rounding in the decoupled solves.
-_SOLVE_SHARE = 0.003
 # While u has been 0 there is no size to count digits from.
 _DIGITS_FROM_ZERO = 6
 
@@ -33,7 +32,7 @@ class CollocationScheme(Scheme):
     """u is a polynomial on each step, and the equation holds at the step's Radau points.
 
     At t = 0 and after a breakpoint u is a series in t^γ, so the first step there is a
-    polynomial in t^γ.
+    polynomial in t^γ. `CollocationPass` explains the last two arguments.
     """
 
     def __init__(
@@ -44,143 +43,130 @@ class CollocationScheme(Scheme):
         extra_degree: int = 0,
         settling: float = 0.0,
     ) -> None:
+        self.space, self.clock = space, clock
         self.tolerance = tolerance
-        self.settling = settling
         self.size = max_norm(space.initial)
         self._extra_degree = extra_degree
+        self._settling = settling
         self._estimator = Estimator(space, clock)
-        self.space, self.clock = space, clock
         # The largest |u| so far, but of an early value only what is left at the settling time.
-        self._peak = self.size and self._settled_size(space.initial, 0.0)
-        order, size = space.derivative.order, space.initial.size
+        self._peak = self._settled_size(space.initial, 0.0) if settling and self.size else self.size
+        self._degree = self._suitable_degree()
+        # A·u, with f if that is steady, which all trials of a step share.
+        self._pull: Array | None = None
+        size = space.initial.size
         self._following = None
-        if order < 1:
-            self._following = FollowingMemory(order, size, clock.t_end, tolerance.tol, self._peak)
+        if not space.derivative.is_local:
+            self._following = FollowingMemory(
+                space.derivative, size, clock.t_end, tolerance.tol, self._peak
+            )
         super().__init__(space, self._following or NoMemory(size), clock)
 
     def accept(self, step: Step) -> None:
         self.size = max_norm(step.end)
         if self.size > self._peak:
-            self._peak = max(self._peak, self._settled_size(step.end, step.dt))
-        if self._following:
-            self._following.allow_for(self._peak)
+            settled = self._settled_size(step.end, step.dt) if self._settling else self.size
+            self._peak = max(self._peak, settled)
+            self._degree = self._suitable_degree()
+            if self._following:
+                self._following.allow_for(self._peak)
+        self._pull = None
         self._estimator.count(step)
         super().accept(step)
 
     def attempt(self, dt: float) -> Trial:
-        space, clock = self.space, self.clock
-        element = self._element()
-        lags = dt * element.fractions
+        space, clock, tolerance, degree = self.space, self.clock, self.tolerance, self._degree
+        element = element_of(space.derivative, dt, degree, not clock.offset)
+        points, rate, lags = element.points, space.derivative.scale(dt), dt * element.fractions
         u = self.u
         if space.time_dependent and not clock.offset:
-            u = space.constrained(u, clock.data_time(0.0))
+            u, self._pull = space.constrained(u, clock.data_time(0.0)), None
+        if self._pull is None:
+            self._pull = space.operator(u[None])
+            if not space.time_dependent:
+                self._pull += self.steady_forcing()
 
-        # With a for the coefficients: M dt^−γ·derivatives·a − A·values·a = known + reaction.
-        history = space.mass(self.memory.recall(lags))
-        self._own_work += element.values.size
-        times = clock.data_times(lags)
-        data = space.forcing(times)
-        known = np.subtract(space.operator(u[None]) + data, history, out=history)
+        known = space.mass(self.memory.recall(lags))
+        self._own_work += points.values.size
+        subtract_from(self._pull, known)
+        data = None
+        if space.time_dependent or space.nonlinear:
+            times = clock.data_times(lags)
+            data = space.forcing(times)
+            if space.time_dependent:
+                known += data
 
-        rate = space.derivative.scale(dt)
-        slope = None
-        if space.nonlinear:
-            coefficients, factors, slope = self._solve_nonlinear(element, rate, known, u, times)
-            samples = u + element.values @ coefficients
+        stages = Stages(space, element, rate, known)
+        if data is not None and space.nonlinear:
+            coefficients = stages.solve_nonlinear(u, max_norm(u), times, tolerance)
+            samples = points.values.dot(coefficients)
+            samples += u
             reaction = space.reaction(samples, times)
-            if hidden_at_zero(space, u, samples, reaction, times) > self._negligible_rate():
-                raise StepFailure("the reaction changes abruptly at u = 0. Smooth it there")
+            # A long implicit step would damp an instability that is still below the tolerance.
+            fastest_growth = space.derivative.scale(4 * dt / degree)
+            if max_norm(coefficients) and space.grows_faster(fastest_growth, stages.slope):
+                raise StepFailure(newton.OUTGROWN)
+            if hidden := hidden_at_zero(space, u, samples, reaction, times):
+                self._require_negligible(hidden)
             known += reaction
             data += reaction
         else:
-            coefficients, factors = self._solve_linear(element, rate, known)
+            coefficients = stages.solve_linear(tolerance.between(self.size, self.size))
 
         end = u + coefficients[0]
         if space.time_dependent:
-            end = space.constrained(end, float(times[element.basis.degree - 1]))
+            end = space.constrained(end, float(times[degree - 1]))
         step = Step(clock.anchor, clock.offset, dt, element.basis, u, coefficients, end)
-        allowed = self.tolerance.between(self.size, max_norm(end))
-        defect = space.mass((rate * element.defect_of_coefficients) @ coefficients)
-        defect -= element.defect_of_data @ known
-        varying = data if space.time_dependent or space.nonlinear else None
-        trial = self._estimator.judge(step, element, factors, defect, varying, allowed)
-        if outlook := outlook_from(space, clock, self.settling, dt, slope):
+        defect = space.mass(element.defect_of_coefficients.dot(coefficients))
+        finish_defect(rate, points.defect_of_data, known, defect)
+
+        allowed = allowed_later = tolerance.between(self.size, max_norm(end))
+        outlook = None
+        if self._settling > clock.offset and (
+            outlook := outlook_from(space, clock, self._settling, dt, stages.slope)
+        ):
             size = outlook.size(end, self._forcing_after(dt))
-            allowed = self.tolerance.between(size, size)
-            early = self._estimator.judge_early(step, element, outlook, defect, varying, allowed)
-            return early if early.error < trial.error else trial
-        return trial
+            allowed_later = tolerance.between(size, size)
+        evidence = Evidence(step, element, stages.factors, stages.slope, defect, data)
+        return self._estimator.judge(evidence, allowed, outlook, allowed_later)
 
-    def _settled_size(self, u: Array, dt: float) -> float:
-        outlook = outlook_from(self.space, self.clock, self.settling, dt, None)
-        return outlook.size(u, self._forcing_after(dt) if dt else 0.0) if outlook else max_norm(u)
-
-    def _forcing_after(self, dt: float) -> Array:
-        return self.space.forcing(np.array([self.clock.data_time(dt)]))
-
-    def _element(self) -> Element:
+    def _suitable_degree(self) -> int:
         """A degree that suits the digits asked for keeps the steps few and their growth steady."""
         digits: float = _DIGITS_FROM_ZERO
         if peak := self._peak:
             digits = math.log10(peak) - math.log10(self.tolerance.between(peak, peak))
         least = _MIN_DEGREE_FOR_WAVES if self.space.may_oscillate else _MIN_DEGREE
-        degree = min(max(2 * round(digits / 2) + 2, least) + self._extra_degree, MAX_DEGREE)
-        return element_of(self.space.derivative.order, degree, not self.clock.offset)
+        return min(max(2 * round(digits / 2) + 2, least) + self._extra_degree, MAX_DEGREE)
 
-    def _negligible_rate(self) -> float:
-        """A reaction this weak could act for the whole run and stay within the tolerance."""
-        return self.tolerance.between(self.size, self.size) * self.space.derivative.scale(
-            self.clock.t_end
-        )
+    def _settled_size(self, u: Array, dt: float) -> float:
+        outlook = outlook_from(self.space, self.clock, self._settling, dt, None)
+        return outlook.size(u, self._forcing_after(dt) if dt else 0.0) if outlook else max_norm(u)
 
-    def _solve_linear(self, element: Element, rate: float, known: Array) -> tuple[Array, Factors]:
-        factors = self.space.factorise(rate * element.shifts)
-        coefficients = _solve_stages(element, factors, known)
-        rounding = 10 * EPS * element.condition * max_norm(coefficients[:2])
-        if rounding > _SOLVE_SHARE * self.tolerance.between(self.size, self.size):
-            residual = self._residual(element, rate, known, coefficients)
-            coefficients += _solve_stages(element, factors, residual)
-        return coefficients, factors
+    def _forcing_after(self, dt: float) -> Array:
+        return self.space.forcing(np.array([self.clock.data_time(dt)]))
 
-    def _solve_nonlinear(
-        self, element: Element, rate: float, known: Array, u: Array, times: Array
-    ) -> tuple[Array, Factors, Slope]:
-        """Newton's method with the middle stage's slope for all, which keeps them decoupled."""
-        space, degree = self.space, element.basis.degree
-        middle = degree // 2
-        coefficients, slope = np.zeros((degree, u.size)), None
-        shifts = rate * element.shifts
-
-        negligible = 0.0
-
-        def correct() -> float:
-            nonlocal negligible, slope
-            stages = u + element.values[:degree] @ coefficients
-            reaction = space.reaction(stages, times[:degree])
-            slope = space.slope(stages[middle], float(times[middle]), reaction[middle])
-            residual = self._residual(element, rate, known, coefficients) + reaction
-            correction = _solve_stages(element, space.factorise(shifts, slope), residual)
-            np.add(coefficients, correction, out=coefficients)
-            if not negligible:  # Fixed once, or it would grow with an iterate that diverges.
-                size = max(self.size, max_norm(coefficients[0]))
-                negligible = max(_SOLVE_SHARE * self.tolerance.between(size, size), 20 * EPS * size)
-            return max_norm(element.values @ correction) / negligible
-
-        newton.iterate(correct)
-        # A long implicit step would damp an instability that is still below the tolerance.
-        fastest_growth = rate * (degree / 4) ** space.derivative.order
-        if coefficients.any() and space.grows_faster(fastest_growth, slope):
-            raise StepFailure(newton.OUTGROWN)
-        return coefficients, space.factorise(shifts, slope), slope
-
-    def _residual(self, element: Element, rate: float, known: Array, coefficients: Array) -> Array:
-        degree = element.basis.degree
-        residual = known[:degree] + element.values[:degree] @ self.space.operator(coefficients)
-        residual -= self.space.mass((rate * element.derivatives[:degree]) @ coefficients)
-        return residual
+    def _require_negligible(self, hidden_reaction: float) -> None:
+        """A weak enough reaction could act for the whole run and stay within the tolerance."""
+        allowed = self.tolerance.between(self.size, self.size)
+        if hidden_reaction > allowed * self.space.derivative.scale(self.clock.t_end):
+            raise StepFailure("the reaction changes abruptly at u = 0. Smooth it there")
 
 
-def _solve_stages(element: Element, factors: Factors, right_sides: Array) -> Array:
-    modes = right_sides[: element.basis.degree].T @ element.to_modes
-    factors.solve(modes.view(complex))
-    return element.from_modes @ modes.T
+@kernel
+def subtract_from(row: Array, rows: Array) -> None:
+    for k in range(rows.shape[0]):
+        for i in range(rows.shape[1]):
+            rows[k, i] = row[0, i] - rows[k, i]
+
+
+@kernel
+def finish_defect(rate: float, of_data: Array, known: Array, defect: Array) -> None:
+    """defect = rate·defect − of_data·known, where `of_data` has three rows."""
+    first, second, third = defect[0], defect[1], defect[2]
+    for k in range(known.shape[0]):
+        scale, row = 1.0 if k else rate, known[k]
+        a, b, c = of_data[0, k], of_data[1, k], of_data[2, k]
+        for i in range(row.size):
+            first[i] = scale * first[i] - a * row[i]
+            second[i] = scale * second[i] - b * row[i]
+            third[i] = scale * third[i] - c * row[i]

@@ -1,12 +1,17 @@
-"""The small matrices of a collocation step, computed once for each order and degree."""
+"""The small matrices of a collocation step."""
 
-from functools import lru_cache
+import math
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array
-from subdiffusion._stepping.basis import basis_of
+from subdiffusion._arrays import Array, kernel
+from subdiffusion._derivative import Derivative, derivative_of
+from subdiffusion._stepping.basis import basis_of, in_powers
+from subdiffusion._stepping.failures import StepFailure
 
 # At the two inner checks the filtered residual is the step's largest error, to within about a
 # quarter, for a smooth solution of ∂ᵞu = −z u + f at any z ≥ 0. The check beside the step's
@@ -14,72 +19,119 @@ from subdiffusion._stepping.basis import basis_of
 # two thirds, and such a layer forms at the start of a run or at a breakpoint.
 _FIRST_STEP_WEIGHTS = (0.8, 1.1, 1.0)
 _LATER_WEIGHTS = (0.25, 1.1, 1.0)
+# A hundred times what degree 12 usually has. One refinement still makes the solves exact.
+_WORST_CONDITION = 3e8
+
+
+class Points:
+    """Where a step is sampled, in the variable s from 0 to 1 in which u is a polynomial.
+
+    Attributes:
+        samples: the `degree` right Radau points, or stages, at which the equation holds, and then
+            three checks, at which its residual is measured.
+        gaps: s very near the start, and midway between the stages where there is no check.
+        values, stage_values: the basis, a row per sample or stage.
+        barycentric: the weights for interpolating between the samples.
+        defect_of_data: from values at the samples to their weighted misfit at the checks.
+    """
+
+    def __init__(self, degree: int, first: bool) -> None:
+        stages = (legendre.legroots([0] * (degree - 1) + [-1, 1]).real + 1) / 2
+        stages[-1] = 1
+        midpoints = (stages[1:] + stages[:-1]) / 2
+        checked = [degree // 2 - 1, (2 * degree) // 3 - (degree > 4)]
+        self.samples = samples = np.concatenate([stages, [stages[0] / 4], midpoints[checked]])
+        self.gaps = np.append(stages[0] / 1024, np.delete(midpoints, checked))
+        self.values = basis_of(degree, 1.0).values(samples)
+        self.stage_values = self.values[:degree]
+        self.barycentric = 1 / (samples[:, None] - samples + np.eye(samples.size)).prod(axis=1)
+        self.in_powers = in_powers(degree)
+        self.from_stages = np.linalg.inv(self.stage_values)
+        # A·u is a polynomial in s, so its values at the stages give those at the checks.
+        misfit = np.hstack([-self.values[degree:] @ self.from_stages, np.eye(3)])
+        self.defect_of_data = np.diag(_FIRST_STEP_WEIGHTS if first else _LATER_WEIGHTS) @ misfit
+
+
+_points_of = cache(Points)
 
 
 class Element:
-    """Collocation at the right Radau points in s, on a step 0 ≤ τ ≤ 1.
+    """Collocation on a step of length h, with the derivative in units of its scale at h.
 
-    s is τ^γ on the first step after a breakpoint and τ on later ones. The samples are the
-    `degree` stages, at which the equation holds, and then three checks, at which its residual is
-    measured.
+    s is τ^γ on the first step after a breakpoint, for the highest order γ, and τ = t/h later.
 
     Attributes:
         fractions: τ at the samples.
-        gaps: s very near the start, and midway between the stages where there is no check.
-        values, derivatives: the basis and its Caputo derivative, a row per sample.
-        shifts: the eigenvalues of values⁻¹·derivatives at the stages, one of each conjugate pair.
+        derivatives: of the basis, a row per stage.
+        defect_of_coefficients: their weighted misfit at the checks. A solve with shift number
+            `filter` turns the residual there into the step's error.
+        shifts: the eigenvalues of values⁻¹·derivatives, one of each conjugate pair.
         to_modes, from_modes: from right-hand sides at the stages to the decoupled systems, and
             from their solutions to coefficients. Complex numbers are pairs of reals.
-        durations: the share of the step for which the residual at each check stands.
-        defect_of_coefficients, defect_of_data: give the weighted residual at the checks, which a
-            solve with shift number `filter` turns into the step's error.
+        condition: the factor by which those two can magnify rounding.
     """
 
-    def __init__(self, gamma: float, degree: int, first: bool) -> None:
-        self.basis = basis = basis_of(degree, gamma if first else 1.0)
-        stages = _radau_points(degree)
-        midpoints = (stages[1:] + stages[:-1]) / 2
-        checked = [degree // 2 - 1, (2 * degree) // 3 - (degree > 4)]
-        samples = np.concatenate([stages, [stages[0] / 4], midpoints[checked]])
-        self.gaps = np.append(stages[0] / 1024, np.delete(midpoints, checked))
-        self.fractions = samples ** (1 / basis.power)
-        self.values = basis.values(samples)
-        self.derivatives = basis.caputo(samples, gamma)
+    def __init__(self, derivative: Derivative, h: float, degree: int, first: bool) -> None:
+        from scipy.linalg import lapack  # Slow to import, but Numba has done so by now.
 
-        from_stages = np.linalg.inv(self.values[:degree]).astype(float)
-        self._decouple(from_stages)
-        self.filter = int(np.argmin(np.abs(self.shifts)))
-        # A·u is a polynomial in s, so its values at the stages give those at the checks.
-        weights = np.diag(_FIRST_STEP_WEIGHTS if first else _LATER_WEIGHTS)
-        self.defect_of_data = weights @ np.hstack([-self.values[degree:] @ from_stages, np.eye(3)])
-        self.durations = np.array([[min(1.0, 16 * self.fractions[0])], [1.0], [1.0]])
-        self.defect_of_coefficients = self.defect_of_data @ self.derivatives
-        self._from_samples = np.linalg.inv(legendre.legvander(2 * samples - 1, samples.size - 1))
+        self.points = points = _points_of(degree, first)
+        self.basis = basis = basis_of(degree, derivative.order if first else 1.0)
+        self.fractions = points.samples ** (1 / basis.power) if first else points.samples
+        of_powers = derivative.of_powers(h, basis.power, points.samples, degree)
+        derivatives = of_powers.dot(points.in_powers) / derivative.scale(h)
+        self.derivatives = derivatives[:degree]
+        self.defect_of_coefficients = points.defect_of_data.dot(derivatives)
 
-    def interpolation(self, s: Array) -> Array:
-        """The matrix that takes values at the samples to their interpolant at `s`."""
-        return legendre.legvander(2 * s - 1, self.fractions.size - 1) @ self._from_samples
-
-    def _decouple(self, from_stages: Array) -> None:
-        degree = self.basis.degree
-        eigenvalues, vectors = np.linalg.eig(from_stages @ self.derivatives[:degree])
-        kept = eigenvalues.imag >= 0
-        self.shifts = eigenvalues[kept].astype(complex)
-        self.from_modes = np.ascontiguousarray(vectors[:, kept].conj(), complex).view(float)
+        matrix = points.from_stages.dot(self.derivatives)
+        if not math.isfinite(derivatives[-1, -1]):
+            raise StepFailure("the derivative overflows. Rescale its weights")
+        real, imaginary, _, vectors, _ = lapack.dgeev(matrix, compute_vl=False)
         # Inverted as a real matrix: half of a complex inverse would square the condition number.
-        used = self.from_modes.any(axis=0)
-        self.condition = float(np.linalg.cond(self.from_modes[:, used]))
-        self.to_modes = np.zeros_like(self.from_modes)
-        self.to_modes[:, used] = np.linalg.solve(self.from_modes[:, used], from_stages).T
+        solved = lapack.dgesv(vectors, points.from_stages)[2]
+        self.shifts, self.to_modes, self.from_modes, self.filter, self.condition = pair_modes(
+            real, imaginary, vectors.T, solved.T, points.stage_values
+        )
+        # With several terms, two eigenvalues can meet at an isolated length.
+        if not self.condition < _WORST_CONDITION:
+            raise StepFailure("the step's own matrix cannot be diagonalised")
+
+
+def element_of(derivative: Derivative, h: float, degree: int, first: bool) -> Element:
+    if derivative.is_scale_free:
+        return _scale_free_element(derivative.order, degree, first)
+    return _element_of_length(derivative, h, degree, first)
 
 
 @lru_cache(maxsize=256)
-def element_of(gamma: float, degree: int, first: bool) -> Element:
-    return Element(gamma, degree, first)
+def _scale_free_element(order: float, degree: int, first: bool) -> Element:
+    return Element(derivative_of(order), 1.0, degree, first)
 
 
-def _radau_points(degree: int) -> Array:
-    """The roots of P_degree − P_(degree−1) on [0, 1]; the last is 1."""
-    points = (legendre.legroots([0] * (degree - 1) + [-1, 1]).real + 1) / 2
-    points[-1] = 1
-    return points
+_element_of_length = lru_cache(maxsize=4)(Element)
+
+
+@kernel
+def pair_modes(
+    real: Array, imaginary: Array, vectors: Array, solved: Array, values: Array
+) -> tuple[NDArray[Any], Array, Array, int, float]:
+    """From LAPACK's form, where a conjugate pair shares two rows of `vectors`, to `Element`'s."""
+    degree, count = real.size, 0
+    for k in range(degree):
+        count += imaginary[k] >= 0
+    shifts = np.empty(count, np.complex128)
+    to_modes, from_modes = np.zeros((degree, 2 * count)), np.zeros((degree, 2 * count))
+    mode, smallest, square = -1, 0, 0.0
+    for k in range(degree):
+        if imaginary[k] >= 0:
+            mode += 1
+            shifts[mode] = complex(real[k], imaginary[k])
+            if abs(shifts[mode]) < abs(shifts[smallest]):
+                smallest = mode
+        column, sign = (2 * mode, 1.0) if imaginary[k] >= 0 else (2 * mode + 1, -1.0)
+        for i in range(degree):
+            from_modes[i, column], to_modes[i, column] = sign * vectors[k, i], sign * solved[i, k]
+            inverse = 0.0
+            for j in range(degree):
+                inverse += solved[j, k] * values[j, i]
+            square += inverse**2
+    return shifts, to_modes, from_modes, smallest, math.sqrt(square * count / 2)

@@ -1,15 +1,16 @@
 """How large a collocation step's error is, from its residual and from probes of the data."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array, max_norm
+from subdiffusion._arrays import Array, kernel, max_norm
 from subdiffusion._schemes.element import Element
-from subdiffusion._schemes.probes import early_probes, worst_probe
+from subdiffusion._schemes.probes import Probes, early_probes, worst_probe
 from subdiffusion._schemes.settling import Outlook
-from subdiffusion._space.base import Factors, Space
+from subdiffusion._space.base import Factors, Slope, Space
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
 from subdiffusion._stepping.step import Step
@@ -20,6 +21,8 @@ _EARLY_SHARE = 0.4
 _FOR_WAVES = 3.0
 # The errors of early steps add up at the settling time, so after this many each gets half as much.
 _EARLY_STEPS = 8
+# The largest mean of a residual over its step, as a share of it, measured on periodic forcing.
+_MEAN_SHARE = 0.06
 
 
 class Trial(NamedTuple):
@@ -32,96 +35,101 @@ class Trial(NamedTuple):
     is_early: bool = False
 
 
+class Evidence(NamedTuple):
+    """What solving for a step leaves to judge it by."""
+
+    step: Step
+    element: Element
+    factors: Factors
+    slope: Slope
+    # The residual, a row for each check.
+    defect: Array
+    # f + N at the samples, if that varies.
+    data: Array | None
+
+
 class Estimator:
     def __init__(self, space: Space, clock: Clock) -> None:
-        self._steps = self._steps_since_anchor = 0
-        self._for_waves = _FOR_WAVES if space.may_oscillate else 1.0
         self._space = space
         self._clock = clock
+        self._steps = self._steps_since_anchor = 0
+        self._for_waves = _FOR_WAVES if space.may_oscillate else 1.0
         self._whole_run: Factors | None = None
-
-    def judge(
-        self,
-        step: Step,
-        element: Element,
-        factors: Factors,
-        defect: Array,
-        data: Array | None,
-        allowed: float,
-    ) -> Trial:
-        """`defect` is the residual at the checks, and `data` f + r at the samples if it varies."""
-        error = _filtered(element, factors, defect) * self._for_waves
-        error = _finite(max(error, self._drift(element, step.dt, defect[1:], error)) / allowed)
-        if data is None or error > 1:
-            return Trial(step, error)
-        if not step.offset:
-            error = max(error, _finite(self._early_error(step, element, factors, data, allowed)))
-        probe = worst_probe(self._space, self._clock, element, step, data)
-        missed = _finite(_filtered(element, factors, probe.mismatch[None]) / allowed)
-        return Trial(step, missed, probe.elapsed) if missed > error else Trial(step, error)
-
-    def judge_early(
-        self,
-        step: Step,
-        element: Element,
-        outlook: Outlook,
-        defect: Array,
-        data: Array | None,
-        allowed: float,
-    ) -> Trial:
-        """As `judge`, for what is left of the error at the settling time."""
-        space, clock = self._space, self._clock
-        allowed /= (1 + self._steps_since_anchor / _EARLY_STEPS) * self._for_waves
-        error = _finite(outlook.effect(step.dt * element.durations * defect) / allowed)
-        if data is None or error > 1:
-            return Trial(step, error, is_early=True)
-        if not step.offset:
-            lags, mismatches = early_probes(space, clock, element, step, data)
-            if lags:
-                impulses = 4 * np.array(lags)[:, None] * mismatches
-                error = max(error, _finite(outlook.effect(impulses) / allowed))
-        probe = worst_probe(space, clock, element, step, data)
-        lasting = min(step.dt, 1024 * probe.elapsed)
-        missed = _finite(outlook.effect(lasting * probe.mismatch[None]) / allowed)
-        return Trial(step, max(missed, error), probe.elapsed if missed > error else None, True)
 
     def count(self, step: Step) -> None:
         self._steps += 1
         self._steps_since_anchor = self._steps_since_anchor + 1 if step.offset else 0
 
+    def judge(
+        self, evidence: Evidence, allowed: float, outlook: Outlook | None, allowed_later: float
+    ) -> Trial:
+        """By the error within the step or, if less, by what an `outlook` sees left of it."""
+        step, element, factors, _, defect, data = evidence
+        error = _filtered(element, factors, defect) * self._for_waves
+        error = _finite(max(error, self._drift(element, step.dt, defect, error)) / allowed)
+        later = math.inf
+        if outlook:
+            allowed_later /= (1 + self._steps_since_anchor / _EARLY_STEPS) * self._for_waves
+            durations = np.array([min(1.0, 16 * element.fractions[0]), 1.0, 1.0])
+            later = _finite(outlook.effect(step.dt * durations, defect) / allowed_later)
+        if data is None or min(error, later) > 1:
+            return Trial(step, min(error, later), None, later < error)
+
+        early = early_probes(self._space, self._clock, element, step, data)
+        worst = worst_probe(self._space, self._clock, element, step, data)
+        lag = float(worst.lags[0])
+        missed = _finite(_filtered(element, factors, worst.mismatches) / allowed)
+        if early and error <= 1:
+            error = max(error, _finite(self._early_error(evidence, early, allowed)))
+        trial = Trial(step, missed, lag) if missed > error else Trial(step, error)
+        if not outlook:
+            return trial
+
+        if early:
+            effect = outlook.effect(4 * early.lags, early.mismatches)
+            later = max(later, _finite(effect / allowed_later))
+        effect = outlook.effect(np.array([min(step.dt, 1024 * lag)]), worst.mismatches)
+        missed = _finite(effect / allowed_later)
+        if max(later, missed) >= trial.error:
+            return trial
+        return Trial(step, max(later, missed), lag if missed > later else None, is_early=True)
+
     def _drift(self, element: Element, dt: float, defect: Array, error: float) -> float:
         """What many steps like this one could add up to, in modes that diffusion does not damp.
 
         For γ < 1 the residual's mean over a step is not negligible, and under periodic forcing
-        it can keep its sign. Its share is the largest measured on such forcing.
+        it can keep its sign.
         """
-        space, clock, gamma = self._space, self._clock, self._space.derivative.order
-        share = min(0.06, 1 - gamma + (0.01 if space.may_oscillate else 0.002))
+        space, clock, derivative = self._space, self._clock, self._space.derivative
         like_steps = 4 * min(self._steps, clock.t / dt)
-        undamped = share * like_steps**gamma * error
+        if _MEAN_SHARE * like_steps <= 2:
+            return 0.0
+        least = 0.01 if space.may_oscillate else 0.002
+        share = min(_MEAN_SHARE, 1 - derivative.order_at(dt) + least)
+        undamped = share * derivative.scale(dt) / derivative.scale(like_steps * dt) * error
         if undamped <= 2 * error:
             return 0.0
         if space.may_oscillate:  # The solve below would take a fast wave for a damped mode.
             return undamped
         if self._whole_run is None:
-            self._whole_run = space.factorise(np.array([space.derivative.scale(clock.t_end)]))
-        columns = defect.T.copy()
+            self._whole_run = space.factorise(np.array([derivative.scale(clock.t_end)]))
+        columns = defect[1:].T.copy()
         self._whole_run.solve(columns, 0)
         return min(undamped, share / abs(element.shifts[element.filter]) * max_norm(columns))
 
-    def _early_error(
-        self, step: Step, element: Element, factors: Factors, data: Array, allowed: float
-    ) -> float:
+    def _early_error(self, evidence: Evidence, early: Probes, allowed: float) -> float:
         """The error from data that act before a first step's earliest sample."""
-        space = self._space
-        lags, mismatches = early_probes(space, self._clock, element, step, data)
-        if not lags or _filtered(element, factors, mismatches) <= _EARLY_SHARE * allowed:
+        space, negligible = self._space, _EARLY_SHARE * allowed
+        if _filtered(evidence.element, evidence.factors, early.mismatches) <= negligible:
             return 0.0
         # That took each mismatch to last the whole step. It lasts about as long as its lag.
-        for lag, mismatch in zip(lags, mismatches, strict=True):
-            column = mismatch.reshape(-1, 1)
-            space.factorise(np.array([space.derivative.scale(2 * lag)])).solve(column)
-            if not max_norm(column) <= _EARLY_SHARE * allowed:
+        for lag, mismatch in zip(early.lags.tolist(), early.mismatches, strict=True):
+            column = mismatch.reshape(-1, 1).copy()
+            if max_norm(column[:, 0] * space.effect_of_data(2 * lag)) <= negligible / 8:
+                continue
+            shift = np.array([space.derivative.scale(2 * lag)])
+            space.factorise(shift, evidence.slope).solve(column)
+            if not max_norm(column) <= negligible:
                 return max_norm(column) / allowed
         return 0.0
 
@@ -130,10 +138,25 @@ def _filtered(element: Element, factors: Factors, residuals: Array) -> float:
     """The error that these residuals cause: diffusion damps what the step's length does not."""
     columns = residuals.T.astype(complex, order="C")
     factors.solve(columns, element.filter)
-    return max_norm(np.abs(columns))
+    return largest_modulus(columns)
 
 
 def _finite(error: float) -> float:
-    if not math.isfinite(error):
+    if not error < math.inf:
         raise StepFailure("the solution or the reaction is not finite. Check the data's formulas")
     return error
+
+
+@kernel
+def largest_modulus(columns: NDArray[Any]) -> float:
+    """NaN if there is one."""
+    largest = 0.0
+    for i in range(columns.shape[0]):
+        for k in range(columns.shape[1]):
+            z = columns[i, k]
+            # The modulus itself is slow, and this bound on it rules most entries out.
+            if not abs(z.real) + abs(z.imag) <= largest:
+                if z != z:
+                    return math.nan
+                largest = max(largest, abs(z))
+    return largest

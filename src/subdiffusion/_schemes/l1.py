@@ -5,37 +5,54 @@ import math
 import numpy as np
 
 from subdiffusion._arrays import Array, max_norm
-from subdiffusion._memory.direct import weight
+from subdiffusion._memory.base import Memory
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
+from subdiffusion._space.base import Space
 from subdiffusion._stepping.basis import LINEAR
+from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
 from subdiffusion._stepping.step import Step
 
-_NEWTON_RTOL = 1e-13
+_RTOL = 1e-13
+# Corrections that stop shrinking within this many times that are rounding.
+_NOISE = 1e3
+# A step is huge if A·u, kept up for its length, would change u by this many times its size.
+_HUGE = 1e3
+_MAX_REFINEMENTS = 8
 
 
 class L1(Scheme):
     """u is linear in time on each step, and the equation holds at the step's end:
 
-    M (Δ^−γ (U − u) / Γ(2 − γ) + history) = A U + f + r(U).
+    M (shift·(U − u) + history) = A U + f + N(U), where one term has shift = Δ^−γ / Γ(2 − γ).
+
+    A huge step from rough values would magnify the rounding in A·u, and lose mass by it. Such a
+    step is solved for U, and any other for U − u, which keeps the digits of a small increment.
     """
+
+    def __init__(self, space: Space, memory: Memory, clock: Clock) -> None:
+        super().__init__(space, memory, clock)
+        # No step with a larger shift is huge, as little is rougher than alternating signs.
+        self._safe_shift = self._fastest_change(np.resize([1.0, -1.0], self.u.size)) / _HUGE
 
     def attempt(self, dt: float, after: Step | None = None) -> Step:
         """A step of length `dt` from now, or from the end of the trial step `after`."""
-        space, clock, gamma = self.space, self.clock, self.space.derivative.order
+        space, clock, derivative = self.space, self.clock, self.space.derivative
         u, elapsed = (self.u, 0.0) if after is None else (after.end, after.dt)
         t = clock.data_time(elapsed + dt)
-        scale = 1 / math.gamma(2 - gamma)
 
         history = self.memory.recall(np.array([elapsed + dt]))
         self._own_work += 1
-        if after is not None and gamma < 1:
-            history += scale * weight(gamma, dt, after.dt) * after.coefficients
+        if after is not None and not derivative.is_local:
+            history += derivative.of_ramp(after.dt, dt) * after.coefficients
 
-        shift = scale * space.derivative.scale(dt)
+        shift = derivative.of_ramp(dt)
+        is_huge = shift < self._safe_shift and self._fastest_change(u) > _HUGE * shift * max_norm(u)
         if space.nonlinear:
-            increment = self._solve_nonlinear(np.array([shift]), u, t, history)
+            increment = self._solve_nonlinear(shift, u, t, history, is_huge)
+        elif is_huge:
+            increment = self._solve_for_end(shift, u, t, history) - u
         else:
             increment = space.linear_step(shift, u, t, history)
 
@@ -46,31 +63,56 @@ class L1(Scheme):
             end = space.constrained(end, t)
         return Step(clock.anchor, clock.offset + elapsed, dt, LINEAR, u, increment, end)
 
-    def _solve_nonlinear(self, shift: Array, u: Array, t: float, history: Array) -> Array:
+    def _fastest_change(self, u: Array) -> float:
+        return max_norm(self.space.operator(u[None]) * self.space.inverse_masses)
+
+    def _solve_for_end(self, shift: float, u: Array, t: float, history: Array) -> Array:
+        """Refined, as a general factorisation has few digits left for so small a shift."""
         space = self.space
-        times = np.array([t])
-        known = space.operator(u[None]) + space.forcing(times) - space.mass(history)
+        known = space.forcing(np.array([t])) + space.mass(shift * u - history)
+        factors = space.factorise(np.array([shift]))
+        end, residual, last = np.zeros_like(known), known.copy(), math.inf
+        for _ in range(_MAX_REFINEMENTS):
+            factors.solve(residual.reshape(-1, 1))
+            size = max_norm(residual)
+            if size > last:
+                break
+            end += residual
+            if not size > _RTOL * max_norm(end):
+                break
+            residual, last = known - space.mass(shift * end) + space.operator(end), size / 2
+        return end
+
+    def _solve_nonlinear(
+        self, shift: float, u: Array, t: float, history: Array, is_huge: bool
+    ) -> Array:
+        space, shifts, times = self.space, np.array([shift]), np.array([t])
+        known = space.forcing(times) - space.mass(history)
+        if not is_huge:
+            known += space.operator(u[None])
         increment, slope = np.zeros_like(known), None
         size_before = max_norm(u)
 
         def correct() -> float | None:
             nonlocal slope
-            value = u + increment[0]
-            reaction = space.reaction(value[None], times)[0]
-            slope = space.slope(value, t, reaction)
-            residual = known + reaction + space.operator(increment) - space.mass(shift * increment)
-            space.factorise(shift, slope).solve(residual.reshape(-1, 1))
+            value = u + increment
+            reaction = space.reaction(value, times)
+            slope = space.slope(value[0], t, reaction[0])
+            residual = known + reaction - space.mass(shift * increment)
+            residual += space.operator(value if is_huge else increment)
+            space.factorise(shifts, slope).solve(residual.reshape(-1, 1))
             np.add(increment, residual, out=increment)
-            negligible = _NEWTON_RTOL * max(size_before, max_norm(increment), 1e-280)
-            # A sink that saturates has a false root beyond 0, so an iterate stops there first.
-            crossed = np.sign(value) * (value + residual[0]) < -negligible
-            if space.pointwise and crossed.any():
-                increment[0, crossed] = -u[crossed]
-                return None
+            negligible = _RTOL * max(size_before, max_norm(increment), 1e-280)
+            if space.pointwise:
+                # A sink that saturates has a false root beyond 0, so an iterate stops there first.
+                crossed = (np.sign(value) * (value + residual) < -negligible)[0]
+                if crossed.any():
+                    increment[0, crossed] = -u[crossed]
+                    return None
             return max_norm(residual) / negligible
 
-        newton.iterate(correct)
+        newton.iterate(correct, _NOISE)
         # Past this limit the root that Newton finds is not the one that continues the solution.
-        if increment.any() and space.grows_faster(shift[0], slope):
+        if increment.any() and space.grows_faster(shift, slope):
             raise StepFailure(newton.OUTGROWN)
         return increment

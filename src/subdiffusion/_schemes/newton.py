@@ -12,10 +12,11 @@ OUTGROWN = (
 )
 
 
-def iterate(correct: Callable[[], float | None]) -> None:
+def iterate(correct: Callable[[], float | None], noise: float) -> None:
     """Call `correct`, which returns the size of its correction in units of a negligible one.
 
     It returns None for a correction that it cut short, which says nothing of convergence.
+    Corrections that stop shrinking below `noise` are put down to rounding.
     """
     previous, iteration = math.inf, 0
     for _ in range(_MAX_ITERATIONS):
@@ -30,6 +31,8 @@ def iterate(correct: Callable[[], float | None]) -> None:
         if size <= 1 or (iteration > 1 and rate * size <= 1 - rate):
             return
         if iteration > 1 and rate >= 1:
+            if size <= noise:
+                return
             break
         previous, iteration = size, iteration + 1
     raise StepFailure(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subdiffusion._arrays import EPS, Array
+from subdiffusion._arrays import EPS, Array, kernel
 from subdiffusion._schemes.element import Element
 from subdiffusion._space.base import Space
 from subdiffusion._stepping.clock import Clock
@@ -21,30 +21,34 @@ _VALUES_AT_ONCE = 2**20
 _LADDER = 4.0 ** -np.arange(3, 31)
 
 
-class Probe(NamedTuple):
-    elapsed: float
-    mismatch: Array
+class Probes(NamedTuple):
+    """Lags into a step, and by how much the data at its samples fail to predict those there."""
+
+    lags: Array
+    mismatches: Array
 
 
-def worst_probe(space: Space, clock: Clock, element: Element, step: Step, data: Array) -> Probe:
-    """The probe that the `data` at the step's samples predict worst.
+def worst_probe(space: Space, clock: Clock, element: Element, step: Step, data: Array) -> Probes:
+    """The one probe that the `data` at the step's samples predict worst.
 
-    The probes lie between the stages, and on a grid that spans the whole run.
+    The probes lie between the stages and, if the data depend on t, on a grid that spans the run.
     """
-    power = element.basis.power
-    spacing = clock.t_end / _PROBES
-    on_grid = np.arange(((_PHASE - clock.t / spacing) % 1) * spacing, step.dt, spacing)
-    all_s = np.concatenate([element.gaps, (on_grid / step.dt) ** power])
+    all_s = element.points.gaps
+    if space.depends_on_time:
+        spacing = clock.t_end / _PROBES
+        first = ((_PHASE - clock.t / spacing) % 1) * spacing
+        all_s = with_grid(all_s, first / step.dt, spacing / step.dt, element.basis.power)
     at_once = 1 + _VALUES_AT_ONCE // step.start.size
+    weights = space.effect_of_data(step.dt)
 
     worst, largest = None, -1.0
-    for first in range(0, all_s.size, at_once):
-        s = all_s[first : first + at_once]
-        lags, mismatch = _mismatches(space, clock, element, step, data, s)
-        sizes = np.abs(mismatch).max(axis=1)
-        index = sizes.argmax()  # Of a NaN, if there is one.
-        if not sizes[index] <= largest:
-            worst, largest = Probe(lags[index], mismatch[index]), sizes[index]
+    for start in range(0, all_s.size, at_once):
+        lags, mismatches = _probed(
+            space, clock, element, step, data, all_s[start : start + at_once]
+        )
+        index, size = largest_row(mismatches, weights)
+        if not size <= largest:
+            worst, largest = Probes(lags[index : index + 1], mismatches[index : index + 1]), size
             if math.isnan(largest):
                 break
     assert worst is not None
@@ -53,28 +57,32 @@ def worst_probe(space: Space, clock: Clock, element: Element, step: Step, data: 
 
 def early_probes(
     space: Space, clock: Clock, element: Element, step: Step, data: Array
-) -> tuple[list[float], Array]:
-    """Lags that close in on the step's start, decade after decade, and the mismatch at each."""
+) -> Probes | None:
+    """Probes that close in on the start of a first step, decade after decade."""
+    if step.offset or not space.depends_on_time:
+        return None
     fractions = _LADDER[step.dt * _LADDER > max(16 * EPS * clock.anchor, 1e-300)]
     for rungs in range(fractions.size, 0, -1):
         # A formula such as t/(exp(t) − 1) breaks down this near to 0, and that does no harm.
         with suppress(BadData):
             s = fractions[:rungs] ** element.basis.power
-            return _mismatches(space, clock, element, step, data, s)
-    return [], data[:0]
+            return _probed(space, clock, element, step, data, s)
+    return None
 
 
-def _mismatches(
+def _probed(
     space: Space, clock: Clock, element: Element, step: Step, data: Array, s: Array
-) -> tuple[list[float], Array]:
-    lags = step.dt * s ** (1 / element.basis.power)
+) -> Probes:
+    points, basis = element.points, element.basis
+    lags = step.dt * (s if basis.power == 1 else s ** (1 / basis.power))
     times = clock.data_times(lags)
-    mismatch = space.forcing(times)
-    mismatch -= element.interpolation(s) @ data
+    mismatches = space.forcing(times)
+    mismatches -= interpolation(points.samples, points.barycentric, s).dot(data)
     if space.nonlinear:
-        values = step.start + element.basis.values(s) @ step.coefficients
-        mismatch += space.reaction(values, times)
-    return lags.tolist(), mismatch
+        values = basis.values(s).dot(step.coefficients)
+        values += step.start
+        mismatches += space.reaction(values, times)
+    return Probes(lags, mismatches)
 
 
 def hidden_at_zero(
@@ -84,10 +92,57 @@ def hidden_at_zero(
 
     A sink that saturates switches off in a narrow range near 0, which a step can stride over.
     """
-    crosses = (np.sign(start) * samples < 0).any(axis=0)
-    if not (space.pointwise and crosses.any()):
+    if not (space.pointwise and changes_sign(start, samples)):
         return 0.0
+    crosses = (np.sign(start) * samples < 0).any(axis=0)
     at_zero = space.reaction(np.zeros((1, start.size)), times[[times.size // 2]])[0]
     low, high = reactions.min(axis=0), reactions.max(axis=0)
     outside = np.maximum(low - at_zero, at_zero - high) - (high - low)
     return float(outside[crosses].max())
+
+
+@kernel
+def changes_sign(start: Array, samples: Array) -> bool:
+    for k in range(samples.shape[0]):
+        for i in range(start.size):
+            if start[i] < 0 < samples[k, i] or samples[k, i] < 0 < start[i]:
+                return True
+    return False
+
+
+@kernel
+def with_grid(gaps: Array, first: float, spacing: float, power: float) -> Array:
+    """`gaps`, and then s at τ = first, first + spacing, … below 1."""
+    s = np.empty(gaps.size + (math.ceil((1 - first) / spacing) if first < 1 else 0))
+    for i in range(s.size):
+        s[i] = gaps[i] if i < gaps.size else (first + (i - gaps.size) * spacing) ** power
+    return s
+
+
+@kernel
+def interpolation(samples: Array, barycentric: Array, s: Array) -> Array:
+    """The matrix that takes values at the samples to their interpolant at `s`."""
+    matrix = np.empty((s.size, samples.size))
+    for i in range(s.size):
+        before = after = 1.0
+        for k in range(samples.size):
+            matrix[i, k] = barycentric[k] * before
+            before *= s[i] - samples[k]
+        for k in range(samples.size - 1, -1, -1):
+            matrix[i, k] *= after
+            after *= s[i] - samples[k]
+    return matrix
+
+
+@kernel
+def largest_row(rows: Array, weights: Array) -> tuple[int, float]:
+    """The row with the largest weighted magnitude, or with a NaN, and that magnitude."""
+    index, largest = 0, -1.0
+    for k in range(rows.shape[0]):
+        for i in range(weights.size):
+            size = abs(rows[k, i]) * weights[i]
+            if not size <= largest:
+                index, largest = k, size
+                if size != size:
+                    return index, largest
+    return index, largest

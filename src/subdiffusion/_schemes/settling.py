@@ -22,13 +22,13 @@ class Outlook(NamedTuple):
     shift: float
     factors: Factors
 
-    def effect(self, impulses: Array) -> float:
-        """What is left of each row, a residual's integral over time.
+    def effect(self, durations: Array, residuals: Array) -> float:
+        """The most that is left of any row of `residuals`, which acts for its duration.
 
-        A mode of rate λ keeps about 1 / (distance·scale) of it if λ is below the derivative's
-        scale, and (scale / λ)² times that if λ is above.
+        A mode of rate λ keeps about duration / (distance·scale) of it if λ is below the
+        derivative's scale, and (scale / λ)² times that if λ is above.
         """
-        columns = impulses.T.copy()
+        columns = np.multiply(residuals.T, durations, order="C")
         self.factors.solve(columns, 0)
         columns = self.space.mass(columns.T.copy()).T.copy()
         self.factors.solve(columns, 0)

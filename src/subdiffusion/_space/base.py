@@ -1,12 +1,13 @@
 """What the time stepping may ask of a discretisation in space."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, kernel
 from subdiffusion._derivative import Derivative
 
 # ∂N/∂u in whatever form its space likes. The schemes only hand it back.
@@ -49,6 +50,25 @@ class Space(ABC):
     # The size of M's rows, by which f differs from a rate of change of u.
     row_scale: float | Array = 1.0
 
+    @property
+    def depends_on_time(self) -> bool:
+        """Whether f or N may."""
+        return self.time_dependent or (self.nonlinear and not self.autonomous)
+
+    @cached_property
+    def inverse_masses(self) -> Array:
+        """1 / `row_scale`, but 0 in the rows that have no mass."""
+        uneven = np.sqrt(np.arange(2.0, self.initial.size + 2))  # No row of M cancels on this.
+        return (self.mass(uneven[None])[0] != 0) / self.row_scale
+
+    @cached_property
+    def _inverse_constraints(self) -> Array:
+        return (self.inverse_masses == 0) / self.row_scale
+
+    def effect_of_data(self, duration: float) -> Array:
+        """Roughly the most that u changes in each row if f is off by 1 for so long."""
+        return self.inverse_masses / self.derivative.scale(duration) + self._inverse_constraints
+
     @abstractmethod
     def operator(self, rows: Array) -> Array:
         """A times each row, as a new array."""
@@ -84,15 +104,34 @@ class Space(ABC):
 
         This default is the diagonal of a pointwise N, for which all nodes are nudged at once.
         """
-        size = np.abs(u)
-        nudge = 3e-8 * np.maximum(size, 1e-2 * size.max() or 1.0)
-        nudged = np.array([u + nudge, u - nudge])
-        above, below = (self.reaction(nudged, np.array([t, t])) - value) / (nudged - u)
-        # The gentler side is the one without a jump of N, or an edge of its domain.
-        slope = np.where((np.abs(below) < np.abs(above)) | np.isnan(above), below, above)
-        slope[~np.isfinite(slope)] = 0
-        return slope
+        rows = nudged(u)
+        return gentler_slope(u, value, rows, self.reaction(rows, np.array([t, t])))
 
     def grows_faster(self, shift: float, slope: Slope) -> bool:
         """Whether M⁻¹(A + slope) has an eigenvalue above `shift`. False if that is not known."""
         return False
+
+
+@kernel
+def nudged(u: Array) -> Array:
+    """A row a little above `u`, and one a little below."""
+    largest = 0.0
+    for i in range(u.size):
+        largest = max(largest, abs(u[i]))
+    rows = np.empty((2, u.size))
+    for i in range(u.size):
+        nudge = 3e-8 * max(abs(u[i]), 1e-2 * largest if largest else 1.0)
+        rows[0, i], rows[1, i] = u[i] + nudge, u[i] - nudge
+    return rows
+
+
+@kernel
+def gentler_slope(u: Array, value: Array, rows: Array, values: Array) -> Array:
+    """The gentler side is the one without a jump of N, or an edge of its domain."""
+    slope = np.empty(u.size)
+    for i in range(u.size):
+        above = (values[0, i] - value[i]) / (rows[0, i] - u[i])
+        below = (values[1, i] - value[i]) / (rows[1, i] - u[i])
+        gentler = below if abs(below) < abs(above) or above != above else above
+        slope[i] = gentler if abs(gentler) < np.inf else 0.0
+    return slope

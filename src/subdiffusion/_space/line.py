@@ -56,7 +56,6 @@ class Line(Space):
         self.autonomous = self._reaction.is_steady
         self._no_slope = np.zeros(x.size)
         self._latest: tuple[bytes, tridiagonal.TridiagonalFactors] | None = None
-        self._step_shift, self._step_pivots = 0.0, np.empty((x.size, 1))
         self._steady_forcing: Array | None = None
         self.initial = checks.profile("initial", problem.initial, x)
 
@@ -88,9 +87,11 @@ class Line(Space):
         return self._latest[1]
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
-        is_new, self._step_shift = shift != self._step_shift, shift
-        forcing = self.forcing(np.array([t]))[0]
-        tridiagonal.linear_step(self._bands, shift, is_new, self._step_pivots, u, forcing, history)
+        pivots = self.factorise(np.array([shift])).inverse_pivots
+        forcing = self._steady_forcing
+        if forcing is None:
+            forcing = self.forcing(np.array([t]))
+        tridiagonal.linear_step(self._bands, pivots, u, forcing, history)
         return history
 
     def constrained(self, u: Array, t: float) -> Array:

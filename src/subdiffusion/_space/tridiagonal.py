@@ -39,8 +39,9 @@ def eliminate(bands: Array, shifts: NDArray[Any], slope: Array, inverses: NDArra
     subtraction. So a shift far below 1/Δx² keeps its digits, and mass is conserved at any step.
     """
     volume, forward, backward, leak = bands[0], bands[1], bands[2], bands[3]
-    # Keeps the squared modulus of a pivot in range when the step is tiny.
-    scale = 1 / max(1.0, abs(shifts[0]))
+    # Keeps the squared modulus of a pivot in range, whatever the step and the units.
+    middle = volume.size // 2
+    scale = 1 / (abs(shifts[0]) * volume[middle] + forward[middle] + backward[middle])
     retained = shifts.copy()
     for i in range(volume.size):
         from_left = backward[i - 1] if i else 0.0
@@ -74,28 +75,13 @@ def substitute(bands: Array, inverses: NDArray[Any], columns: NDArray[Any], shif
 
 
 @kernel
-def linear_step(
-    bands: Array, shift: float, is_new: bool, inverses: Array, u: Array, forcing: Array, row: Array
-) -> None:
+def linear_step(bands: Array, inverses: Array, u: Array, forcing: Array, row: Array) -> None:
     """Turn the history `row` into an L1 step's increment. On a small grid, calls are the cost."""
-    change = np.zeros((1, u.size))
-    if is_new:
-        eliminate(bands, np.full(1, shift), change[0], inverses)
+    change = np.empty((1, u.size))
     multiply(bands, u.reshape(1, -1), change)
-    fastest = largest = 0.0
     for i in range(u.size):
-        fastest, largest = max(fastest, abs(change[0, i])), max(largest, abs(u[i]))
-    # A long step from rough values would magnify the rounding in A·u, and lose mass by it.
-    for_end_value = fastest > 1e3 * shift * largest
-    for i in range(u.size):
-        if bands[0, i]:
-            row[0, i] = (shift * u[i] if for_end_value else change[0, i]) + forcing[i] - row[0, i]
-        else:
-            row[0, i] = forcing[i] if for_end_value else forcing[i] - u[i]
+        row[0, i] = change[0, i] + forcing[0, i] - (row[0, i] if bands[0, i] else 0.0)
     substitute(bands, inverses, row.reshape(-1, 1), 0)
-    if for_end_value:
-        for i in range(u.size):
-            row[0, i] -= u[i]
 
 
 class TridiagonalFactors:

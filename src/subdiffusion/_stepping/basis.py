@@ -1,12 +1,11 @@
 """The functions of time that a solution is made of within one step."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, kernel
 
 MAX_DEGREE = 12
 # The moments below have one series up to this z and another past it.
@@ -24,54 +23,26 @@ class Basis:
 
     def __init__(self, degree: int, power: float) -> None:
         self.degree = degree
-        self.power = power
+        self.power = float(power)
+        self._moments: tuple[Array, Array] | None = None
 
     def values(self, s: Array) -> Array:
         """φ_k, a row for each s."""
-        polynomials = legendre.legvander(2 * s - 1, self.degree)
         values = np.empty((s.size, self.degree))
-        values[:, 0] = s
-        values[:, 1:] = (polynomials[:, 2:] - polynomials[:, :-2]) / (
-            4 * np.arange(1, self.degree) + 2
-        )
+        fill_values(s, values)
         return values
 
-    def caputo(self, s: Array, gamma: float) -> Array:
-        """∂ᵞφ_k/∂τᵞ, a row for each s, by the rule for powers.
+    def moments(self) -> tuple[Array, Array]:
+        """Two tables for ∫ exp(−z(1 − τ)) dφ_k, with a column for each k.
 
-        Column k loses about 0.75 k digits, and a resolved step's coefficient k is smaller still.
+        It is Σ exp(−z) zᵐ/m! · near[m], and for z ≥ FAR it is Σ far[m] / z^(m+1).
         """
-        j = np.arange(1, self.degree + 1)
-        factors = [math.gamma(a + 1) / math.gamma(a + 1 - gamma) for a in self.power * j]
-        signs = (-1.0) ** np.add.outer(j, j)
-        powers = s[:, None] ** (j - gamma / self.power) * factors / j
-        return powers @ (signs * self._expansion_at_one)
-
-    @cached_property
-    def near_moments(self) -> Array:
-        """Row m is ∫ τᵐ dφ_k, so that ∫ exp(−z(1 − τ)) dφ_k = Σ exp(−z) zᵐ/m! · row m."""
-        a = np.arange(_NEAR_TERMS)[:, None] / self.power
-        k = np.arange(self.degree)
-        return np.cumprod(np.where(k == 0, 1, a - k + 1) / (a + k + 1), axis=1, dtype=float)
-
-    @cached_property
-    def far_moments(self) -> Array:
-        """Rows such that ∫ exp(−z(1 − τ)) dφ_k = Σ row m / z^(m+1), for z ≥ FAR."""
-        m = np.arange(1, _FAR_TERMS + 1)
-        s_minus_one = np.concatenate([[0.0], np.cumprod((m - 1 - self.power) / m)])
-        # Series in 1 − τ of (s − 1)ʲ ds/dτ, for one j after another.
-        series = [-m * s_minus_one[1:]]
-        for _ in range(1, self.degree):
-            series.append(np.convolve(series[-1], s_minus_one)[:_FAR_TERMS])
-        factorials = np.cumprod(np.maximum(m - 1.0, 1))
-        moments = factorials[:, None] * (np.transpose(series) @ self._expansion_at_one)
-        return moments[: self.degree].copy() if self.power == 1 else moments
-
-    @cached_property
-    def _expansion_at_one(self) -> Array:
-        """Entry (j, k) is the coefficient of (s − 1)ʲ in P_k."""
-        orders = range(self.degree)
-        return np.array([[math.comb(k, j) * math.comb(k + j, j) for k in orders] for j in orders])
+        if self._moments is None:
+            near = np.empty((_NEAR_TERMS, self.degree))
+            far = np.zeros((self.degree if self.power == 1 else _FAR_TERMS, self.degree))
+            fill_moments(self.power, _expansion_at_one(self.degree), near, far)
+            self._moments = near, far
+        return self._moments
 
 
 @lru_cache(maxsize=256)
@@ -80,3 +51,59 @@ def basis_of(degree: int, power: float) -> Basis:
 
 
 LINEAR = basis_of(1, 1.0)
+
+
+def in_powers(degree: int) -> Array:
+    """Entry (j − 1, k) is the coefficient of sʲ in φ_k.
+
+    Column k loses about 0.75 k digits in use, and a resolved step's coefficient k is smaller still.
+    """
+    j = np.arange(1, degree + 1)
+    return (-1.0) ** np.add.outer(j, j) * _expansion_at_one(degree) / j[:, None]
+
+
+@cache
+def _expansion_at_one(degree: int) -> Array:
+    """Entry (j, k) is the coefficient of (s − 1)ʲ in P_k."""
+    orders = range(degree)
+    return np.array(
+        [[math.comb(k, j) * math.comb(k + j, j) for k in orders] for j in orders], float
+    )
+
+
+@kernel
+def fill_values(s: Array, values: Array) -> None:
+    for i in range(s.size):
+        x = 2 * s[i] - 1
+        before, now, values[i, 0] = 1.0, x, s[i]
+        for k in range(1, values.shape[1]):
+            after = ((2 * k + 1) * x * now - k * before) / (k + 1)
+            values[i, k] = (after - before) / (4 * k + 2)
+            before, now = now, after
+
+
+@kernel
+def fill_moments(power: float, expansion: Array, near: Array, far: Array) -> None:
+    degree, terms = near.shape[1], far.shape[0]
+    for m in range(near.shape[0]):
+        a = m / power
+        near[m, 0] = 1 / (a + 1)
+        for k in range(1, degree):
+            near[m, k] = near[m, k - 1] * ((a - k + 1) / (a + k + 1))
+
+    # Series in 1 − τ of s − 1, and of (s − 1)ʲ ds/dτ for one j after another.
+    s_minus_one, series = np.zeros(terms + 1), np.zeros(terms)
+    for m in range(1, terms + 1):
+        s_minus_one[m] = (s_minus_one[m - 1] if m > 1 else 1.0) * (m - 1 - power) / m
+        series[m - 1] = -m * s_minus_one[m]
+    for j in range(degree):
+        factorial = 1.0
+        for m in range(terms):
+            factorial *= max(m, 1)
+            for k in range(j, degree):
+                far[m, k] += factorial * series[m] * expansion[j, k]
+        for m in range(terms - 1, -1, -1):
+            product = 0.0
+            for i in range(j, m):
+                product += series[i] * s_minus_one[m - i]
+            series[m] = product

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from subdiffusion._arrays import EPS, Array
+from subdiffusion._arrays import EPS, Array, kernel
 
 _EARLIEST = 1e-300
 _SHORTEST_STEP = 1e-290
@@ -60,7 +60,7 @@ class Clock:
         return min(max(self.anchor + (self.offset + elapsed), self._first), self._last)
 
     def data_times(self, lags: Array) -> Array:
-        return np.minimum(np.maximum(self.anchor + (self.offset + lags), self._first), self._last)
+        return held_times(self.anchor, self.offset, lags, self._first, self._last)
 
     def advance(self, dt: float) -> None:
         if dt >= self.room - min(_MARGIN * self._target, dt / 1024):
@@ -94,3 +94,11 @@ class Clock:
         middle = self.anchor + (stop - self.anchor) / 2
         self._first = min(max(self.anchor * (1 + _MARGIN), _EARLIEST), middle)
         self._last = max(stop * (1 - _MARGIN), middle)
+
+
+@kernel
+def held_times(anchor: float, offset: float, lags: Array, first: float, last: float) -> Array:
+    times = np.empty(lags.size)
+    for i in range(lags.size):
+        times[i] = min(max(anchor + (offset + lags[i]), first), last)
+    return times

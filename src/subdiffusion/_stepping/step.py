@@ -21,7 +21,7 @@ class Step:
     end: Array
 
     def at(self, times: Array) -> Array:
-        tau = np.clip(((times - self.anchor) - self.offset) / self.dt, 0, 1)
+        tau = np.minimum(np.maximum(((times - self.anchor) - self.offset) / self.dt, 0.0), 1.0)
         values = self.start + self.basis.values(tau**self.basis.power) @ self.coefficients
         values[tau == 1] = self.end
         return values

@@ -1,0 +1,63 @@
+"""Turning a function into a kernel, with a cache on disk where the disk allows one."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use and cache it on disk.
+
+    Fused multiply-adds are allowed. Reordering is not, as several kernels are arranged to avoid
+    cancellation. A kernel reads no constant and calls no kernel of another file: Numba freezes
+    them into the cached code, and watches the kernel's own file alone.
+    """
+    compiled: Any = numba.njit(error_model="numpy", fastmath={"contract"})(function)
+    if hasattr(compiled, "_cache"):  # Not under NUMBA_DISABLE_JIT.
+        problem = None
+        try:
+            compiled.enable_caching()
+        except (RuntimeError, OSError):
+            problem = "no folder for them is writable"
+        compiled._cache = _OptionalCache(compiled._cache, problem)
+    return cast(_Function, compiled)
+
+
+class _OptionalCache:
+    """Numba's cache, whose failures cost time and nothing else. Numba has no setting for that."""
+
+    _has_warned: ClassVar[bool] = False
+
+    def __init__(self, inner: Any, problem: str | None) -> None:
+        self._inner = inner
+        self._problem = problem
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._inner, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._inner.load_overload(*arguments)
+        except Exception:  # A damaged file can make unpickling raise anything.
+            self._attempt(self._inner.flush)
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        self._attempt(self._inner.save_overload, *arguments)
+
+    def _attempt(self, write: Callable[..., None], *arguments: Any) -> None:
+        try:
+            write(*arguments)
+        except OSError as error:
+            self._problem = error.strerror or str(error)
+        if self._problem and not _OptionalCache._has_warned:
+            _OptionalCache._has_warned = True
+            message = (
+                f"subdiffusion cannot keep its compiled kernels ({self._problem}). Setting "
+                "NUMBA_CACHE_DIR to a writable folder would save many seconds at each start"
+            )
+            warnings.warn(message, stacklevel=1)

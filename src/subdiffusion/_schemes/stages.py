@@ -1,0 +1,128 @@
+"""Solving for a collocation step's coefficients a: M·derivatives·a − A·values·a = known + N."""
+
+import numpy as np
+
+from subdiffusion._arrays import EPS, Array, kernel, max_norm
+from subdiffusion._schemes import newton
+from subdiffusion._schemes.element import Element
+from subdiffusion._space.base import Factors, Slope, Space
+from subdiffusion._tolerance import Tolerance
+
+# The share of the tolerance left to Newton's iteration, and to rounding in the decoupled solves.
+_SOLVE_SHARE = 0.003
+# Corrections that stop shrinking within this many times that share are rounding.
+_NOISE = 10.0
+# An iteration that gains less than this factor takes a new slope, if the middle stage has moved
+# by this share of the step's increment since the last.
+_SLOW_RATE = 0.05
+_MOVED = 0.03
+
+
+class Stages:
+    """One trial step's equations, in which `rate` is the derivative's scale at its length.
+
+    Attributes:
+        factors, slope: those of the last solve.
+    """
+
+    factors: Factors
+    slope: Slope = None
+
+    def __init__(self, space: Space, element: Element, rate: float, known: Array) -> None:
+        self._space = space
+        self._element = element
+        self._rate = rate
+        self._shifts = rate * element.shifts
+        self._known = known[: element.basis.degree]
+
+    def solve_linear(self, allowed: float) -> Array:
+        self.factors = self._space.factorise(self._shifts)
+        coefficients = self._decoupled(self._known)
+        rounding = 10 * EPS * self._element.condition * max_norm(coefficients[:2])
+        if rounding > _SOLVE_SHARE * allowed:
+            changes = self._element.points.stage_values.dot(coefficients)
+            nothing = np.zeros_like(changes)
+            coefficients += self._decoupled(self._residual(coefficients, changes, nothing))
+        return coefficients
+
+    def solve_nonlinear(self, u: Array, size: float, times: Array, tolerance: Tolerance) -> Array:
+        """Newton's method with the middle stage's slope for all, which keeps them decoupled."""
+        space, values = self._space, self._element.points.stage_values
+        degree = len(values)
+        middle, times = degree // 2, times[:degree]
+        coefficients, changes = np.zeros((2, degree, u.size))
+        stages = u[None].repeat(degree, axis=0)
+        slopes, negligible, last, moved, first = 0, 0.0, 0.0, 0.0, 0.0
+
+        def correct() -> float | None:
+            nonlocal slopes, negligible, last, moved, first
+            if slopes:
+                reaction = space.reaction(stages, times)
+                residual = self._residual(coefficients, changes, reaction)
+            elif space.autonomous:
+                reaction = space.reaction(stages[:1], times[:1]).repeat(degree, axis=0)
+                residual = self._known + reaction
+            else:
+                reaction = space.reaction(stages, times)
+                residual = self._known + reaction
+
+            # The first slope is that at the step's start, which says little of the rest.
+            is_stale = slopes < 2
+            if not is_stale:
+                correction = self._decoupled(residual)
+                change = values.dot(correction)
+                is_stale = moved > _MOVED * first and not max_norm(change) < _SLOW_RATE * last
+            if is_stale:
+                self.slope = space.slope(stages[middle], float(times[middle]), reaction[middle])
+                self.factors = space.factorise(self._shifts, self.slope)
+                slopes, moved = slopes + 1, 0.0
+                correction = self._decoupled(residual)
+                change = values.dot(correction)
+
+            last = apply_correction(correction, change, u, coefficients, changes, stages)
+            moved += last
+            if not negligible:  # Fixed once, or it would grow with an iterate that diverges.
+                first, larger = last, max(size, max_norm(coefficients[0]))
+                negligible = max(
+                    _SOLVE_SHARE * tolerance.between(larger, larger), 20 * EPS * larger
+                )
+                if last and not size:  # The slope at u = 0 had no scale for its differences.
+                    return None
+            return last / negligible
+
+        newton.iterate(correct, _NOISE)
+        return coefficients
+
+    def _residual(self, coefficients: Array, changes: Array, reaction: Array) -> Array:
+        residual = self._space.operator(changes)
+        inertia = self._space.mass(self._element.derivatives.dot(coefficients))
+        add_terms(self._known, reaction, self._rate, inertia, residual)
+        return residual
+
+    def _decoupled(self, right_sides: Array) -> Array:
+        modes = right_sides.T.dot(self._element.to_modes)
+        self.factors.solve(modes.view(complex))
+        return self._element.from_modes.dot(modes.T)
+
+
+@kernel
+def add_terms(known: Array, reaction: Array, rate: float, inertia: Array, out: Array) -> None:
+    for k in range(out.shape[0]):
+        for i in range(out.shape[1]):
+            out[k, i] += (known[k, i] + reaction[k, i]) - rate * inertia[k, i]
+
+
+@kernel
+def apply_correction(
+    correction: Array, change: Array, u: Array, coefficients: Array, changes: Array, stages: Array
+) -> float:
+    """Move the iterate in its three forms. Returns the largest `change`, or NaN if one is."""
+    largest = 0.0
+    for k in range(change.shape[0]):
+        for i in range(u.size):
+            coefficients[k, i] += correction[k, i]
+            changes[k, i] += change[k, i]
+            stages[k, i] = u[i] + changes[k, i]
+            if abs(change[k, i]) > largest or change[k, i] != change[k, i]:
+                largest = abs(change[k, i])
+    return largest
