@@ -110,12 +110,20 @@ cycles: # all ours; the problem is that of fig8_steep_source
   omegas: [1, 1/2]
   tols: [1e-2, 1e-3, 1e-4]
 
+open_settings: # all ours: plausible values of what Figs. 3, 4, 6 and 7 do not state
+  tols: [1e-3, 1e-4, 1e-5]
+  times: [1, 100, 1e4]
+  gammas: [0.25, 0.5, 0.75]
+
 claims: # all ours
   early_times: [1e-3, 1]
   late_times: [1, 1e4]
   gamma_times: [0.01, 1]
   margin: 0.25
   profile_error: 0.05
+  window_factor: 10
+  first_steps: [2, 5]
+  last_steps: [20, 50, 100, 1000]
 
 # Beyond the paper: all ours.
 

@@ -1,4 +1,7 @@
-"""What config/config.yaml may hold. config/README.md explains each key."""
+"""What config/config.yaml may hold. config/README.md explains each key.
+
+A key that the first release lacked has a default here, so that its config files stay complete.
+"""
 
 import math
 from typing import Annotated, Literal, Self, TypeVar
@@ -194,12 +197,21 @@ class Cycles(Model):
     tols: Several[Tolerance]
 
 
+class OpenSettings(Model):
+    tols: Several[Tolerance] = Field(default=[1e-3, 1e-4, 1e-5])
+    times: Times = Field(default=[1, 100, 1e4])
+    gammas: Several[Fraction] = Field(default=[0.25, 0.5, 0.75])
+
+
 class Claims(Model):
     early_times: Window
     late_times: Window
     gamma_times: Window
     margin: Positive
     profile_error: Positive
+    window_factor: Annotated[Number, Field(gt=1)] = 10
+    first_steps: Several[Natural] = Field(default=[2, 5])
+    last_steps: Several[Natural] = Field(default=[20, 50, 100, 1000])
 
 
 class TimedOnTestbed(OnTestbed):
@@ -288,6 +300,7 @@ class Config(Model):
     fig9_reservoir: Reservoir
     error_vs_gamma: ErrorVsGamma
     cycles: Cycles
+    open_settings: OpenSettings = OpenSettings()
     claims: Claims
     error_vs_tolerance: ErrorVsTolerance
     work_precision: WorkPrecision

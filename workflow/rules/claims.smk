@@ -1,5 +1,9 @@
 # The verdicts on the paper's claims, and the evidence that its figures do not supply.
 
+RESERVOIR_RUNS = pick(
+    "fig9_reservoir", "gamma", "dx", "length", "diffusivity", "u0", "tol", "theta", "omega"
+)
+
 
 rule variants:
     input:
@@ -13,13 +17,38 @@ rule variants:
         settings={
             "first_step": config["first_step"],
             "testbed": pick("table1_cpu_time", "gamma", "dx", "tol"),
-            "reservoir": pick(
-                "fig9_reservoir",
-                *("gamma", "dx", "length", "diffusivity", "u0", "tol", "theta", "omega"),
-            ),
+            "reservoir": RESERVOIR_RUNS,
         },
     script:
         "../scripts/variants.py"
+
+
+rule rounding:
+    output:
+        table="results/rounding.parquet",
+    log:
+        "logs/rounding.log",
+    params:
+        code=code_digest("rounding"),
+        settings=RESERVOIR_RUNS | {"first_step": config["first_step"]},
+    script:
+        "../scripts/rounding.py"
+
+
+rule open_settings:
+    input:
+        KERNELS,
+    output:
+        fits="results/open_fits.parquet",
+        costs="results/open_costs.parquet",
+    log:
+        "logs/open_settings.log",
+    params:
+        code=code_digest("open_settings"),
+        settings=settings("open_settings", "first_step")
+        | {"fig6": config["fig6_theta_fits"], "fig7": pick("fig7_cpu_vs_theta", "dx", "thetas", "omega")},
+    script:
+        "../scripts/open_settings.py"
 
 
 rule error_vs_gamma:
@@ -61,6 +90,9 @@ EVIDENCE = [
     "fig7_cpu_vs_theta",
     "fig9_reservoir",
     "variants",
+    "rounding",
+    "open_fits",
+    "open_costs",
     "error_vs_gamma",
     "cycles",
 ]
@@ -75,6 +107,6 @@ rule claims:
         "logs/claims.log",
     params:
         code=code_digest("claims"),
-        settings=settings("claims"),
+        settings=settings("claims") | pick("open_settings", "times"),
     script:
         "../scripts/claims.py"

@@ -1,20 +1,41 @@
-"""Judge the paper's claims by the result tables."""
+"""Judge the paper's claims by the result tables, and set our extensions and timings apart."""
 
 import pandas as pd
-from claim_checks import costs, errors, predictive, printed_numbers
-from claim_checks.claim import Verdict
+from claim_checks import costs, errors, predictive, printed_numbers, timings
+from claim_checks.claim import Kind, Verdict
 from toolkit.job import Settings, Tables, logged_job, read_tables, write_table, write_text
 from toolkit.markdown import markdown_table
 
-CLAIMS = [*printed_numbers.CLAIMS, *costs.CLAIMS, *errors.CLAIMS, *predictive.CLAIMS]
+CLAIMS = sorted(
+    (c for topic in (printed_numbers, costs, errors, predictive, timings) for c in topic.CLAIMS),
+    key=lambda claim: list(Kind).index(claim.kind),
+)
 
-_HEADINGS = {
-    "statement": "Claim",
-    "paper": "Paper",
-    "ours": "Ours",
-    "criterion": "Criterion",
-    "verdict": "Verdict",
-}
+_SHARED = {"source": "Where", "paper": "Paper", "ours": "Ours", "criterion": "Criterion"}
+# A verdict is for the paper's own claims alone.
+_ANSWERS = {Verdict.HOLDS: "yes", Verdict.FAILS: "no"}
+
+_PAGE = """\
+# The paper's claims
+
+{tally}
+
+The verdicts are computed from the tables in this folder, at the paper's own settings. A cost is
+[work](README.md#work). Where the paper leaves a setting open, the claim is also judged over a
+plausible range. [The reproduction](../docs/reproduction.md#how-claims-are-judged) gives the rules.
+
+{paper}
+## Our extensions
+
+The authors did not say these things. They show where the paper's conclusions stop.
+
+{extension}
+## Timings of our implementation
+
+The same criteria, put to measured time. In runs this short our time is mostly the interpreter's
+overhead, so these rows describe our code and this machine, not the paper.
+
+{timing}"""
 
 
 def judge(tables: Tables, settings: Settings) -> pd.DataFrame:
@@ -22,15 +43,22 @@ def judge(tables: Tables, settings: Settings) -> pd.DataFrame:
 
 
 def to_markdown(table: pd.DataFrame) -> str:
-    counts = table["verdict"].value_counts()
+    paper, extension, timing = (table[table["kind"] == kind] for kind in Kind)
+    counts = paper["verdict"].value_counts()
     tally = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in Verdict if verdict in counts)
-    rows = table.assign(verdict=[v if v == Verdict.HOLDS else f"**{v}**" for v in table["verdict"]])
-    return (
-        f"# The paper's claims\n\n{len(table)} claims. {tally.capitalize()}.\n\n"
-        "The verdicts are computed from the tables in this folder. A cost is "
-        "[work](README.md#work) unless it says measured time, which depends on the machine.\n\n"
-        + markdown_table(list(_HEADINGS.values()), rows[list(_HEADINGS)].to_numpy().tolist())
+    stressed = [v if v == Verdict.HOLDS else f"**{v}**" for v in paper["verdict"]]
+    last = {"verdict": "Verdict", "range": "Over an open setting"}
+    return _PAGE.format(
+        tally=f"{len(paper)} claims. {tally.capitalize()}.",
+        paper=_section(paper.assign(verdict=stressed), "Claim", last),
+        extension=_section(extension.replace(_ANSWERS), "Extension", {"verdict": "True?"}),
+        timing=_section(timing.replace(_ANSWERS), "In measured time", {"verdict": "Met?"}),
     )
+
+
+def _section(rows: pd.DataFrame, title: str, last: dict[str, str]) -> str:
+    headings = {"statement": title, **_SHARED, **last}
+    return markdown_table(list(headings.values()), rows[list(headings)].to_numpy().tolist())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""T&E's largest error on the testbed at several γ, with and without the grid's share."""
+"""T&E's errors on the testbed at several γ, with and without the grid's share."""
 
 import numpy as np
 import pandas as pd
@@ -11,18 +11,21 @@ from subdiffusion import exact
 
 
 def compute(settings: Settings) -> pd.DataFrame:
-    return pd.DataFrame([_largest_errors(gamma, settings) for gamma in settings["gammas"]])
+    return pd.DataFrame([_errors(gamma, settings) for gamma in settings["gammas"]])
 
 
-def _largest_errors(gamma: float, settings: Settings) -> dict[str, float]:
+def _errors(gamma: float, settings: Settings) -> dict[str, float]:
     problem, on_grid = testbed(gamma, settings["dx"])
     solution = sd.solve(problem, settings["t_end"], trial_and_error(settings))
     x, t = solution.x, solution.t[:, None]
+    errors = np.abs(solution.u - exact.testbed(x, t, gamma)).max(axis=1)[1:]
     return {
         "gamma": gamma,
         "tol": settings["tol"],
         "steps": solution.stats.steps,
-        "max_error": np.abs(solution.u - exact.testbed(x, t, gamma)).max(),
+        "max_error": errors.max(),
+        "median_error": float(np.median(errors)),
+        "least_error": errors.min(),
         "max_time_error": np.abs(solution.u - on_grid(solution.t)).max(),
     }
 

@@ -1,24 +1,14 @@
 """The times printed in the paper, beside the nearest mesh nodes of each step-doubling variant."""
 
-from decimal import Decimal
-
 import pandas as pd
 from toolkit.job import Settings, table_job
 from toolkit.meshes import OVERSHOOT, nearest_node
 from toolkit.methods import PaperMethod, predictive, trial_and_error
 from toolkit.problems import reservoir, testbed
-from toolkit.published import PRINTED_TIMES
+from toolkit.published import PRINTED_TIMES, prints_as
 
 import subdiffusion as sd
 from subdiffusion._variants import HalfStepTrialAndError
-
-
-def prints_as(node: float, printed: str) -> bool:
-    """Whether rounding or truncating the node gives the printed digits."""
-    # Twelve digits, so that 1.28 stored as 1.2799999999999998 does not truncate to 1.27.
-    value, digits = Decimal(f"{node:.12g}"), Decimal(printed)
-    last_digit = Decimal(1).scaleb(int(digits.as_tuple().exponent))
-    return -last_digit / 2 <= value - digits < last_digit
 
 
 def compute(settings: Settings) -> pd.DataFrame:

@@ -1,24 +1,34 @@
-"""How the cost grows with time, with the tolerance and with γ."""
+"""How the cost grows with time, with the tolerance and with γ.
 
-from collections.abc import Sequence
+Each measure takes the column of the cost, so that `timings` can put it to measured time too.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from toolkit.job import Settings, Tables
 
-from claim_checks.claim import NotTested, Verdict, claim, holds_if
+from claim_checks.claim import Finding, NotTested, OpenSetting, claim, holds_if, wherever_tested
 from claim_checks.evidence import (
     ORDER_OF_MAGNITUDE,
     PAPER_RUN,
-    final,
+    about,
+    cost_at,
     growth_exponent,
     listing,
     log_slope,
-    rounds_to,
     select,
 )
 
-_QUADRATIC = "exponent from t/4 to t = 502.4 rounds to 2"
+QUADRATIC = "exponent from t/4 to t = 502.4 rounds to 2"
+EARLY = "β on {early_times[0]:g} ≤ t ≤ {early_times[1]:g} rounds to 0.2"
+LATE = "β on {late_times[0]:g} ≤ t ≤ {late_times[1]:g} rounds to 0.1"
+ETA = "η, fitted to the final costs of Fig. 3, rounds to 1"
+DRASTIC = "at least 10 times at the end of Fig. 4"
+_BETA = "β on {gamma_times[0]:g} ≤ t ≤ {gamma_times[1]:g}"
 
 
 def _last_column_of_table1(tables: Tables, method: str, **wanted: float) -> pd.Series:
@@ -26,124 +36,162 @@ def _last_column_of_table1(tables: Tables, method: str, **wanted: float) -> pd.S
     return select(tables["table1_cpu_time"], method=method, **paper, **wanted).iloc[0]
 
 
-def _fixed_step_growth(tables: Tables, column: str) -> tuple[str, Verdict]:
-    beta = _last_column_of_table1(tables, "fixed_step")[column]
-    if np.isnan(beta):
-        raise NotTested("the run has too few steps")
-    return f"{beta:.2f}", holds_if(rounds_to(beta, "2"))
-
-
-@claim("Fixed steps cost t², in work", paper="exponent 2", criterion=_QUADRATIC)
-def fixed_step_work(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _fixed_step_growth(tables, "work_exponent")
-
-
-@claim("Fixed steps cost t², in measured time", paper="exponent 2", criterion=_QUADRATIC)
-def fixed_step_time(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _fixed_step_growth(tables, "cpu_time_exponent")
-
-
-def _adaptive_growth(tables: Tables, window: Sequence[float], printed: str) -> tuple[str, Verdict]:
-    run = select(tables["fig2_cpu_vs_time"], method="trial_and_error", **PAPER_RUN)
-    beta, measured = (growth_exponent(run, column, window) for column in ("work", "cpu_time"))
-    return f"{beta:.2f} in work, {measured:.2f} in measured time", holds_if(
-        rounds_to(beta, printed)
-    )
-
-
-@claim(
-    "T&E costs t^β at first",
-    paper="β ≈ 0.2",
-    criterion="β on {early_times[0]:g} ≤ t ≤ {early_times[1]:g} rounds to 0.2",
-)
-def early_growth(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _adaptive_growth(tables, settings["early_times"], "0.2")
-
-
-@claim(
-    "T&E's cost grows more slowly later",
-    paper="β ≈ 0.1",
-    criterion="β on {late_times[0]:g} ≤ t ≤ {late_times[1]:g} rounds to 0.1",
-)
-def late_growth(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _adaptive_growth(tables, settings["late_times"], "0.1")
-
-
-@claim(
-    "Over long times T&E is far cheaper than fixed steps",
-    paper="43 s against two weeks at t = 502.4",
-    criterion="at least 10 times, in work and in measured time",
-)
-def adaptive_gain(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    fixed = _last_column_of_table1(tables, "fixed_step")
-    adaptive = _last_column_of_table1(tables, "trial_and_error", tol=PAPER_RUN["tol"])
-    gain, measured = (fixed[column] / adaptive[column] for column in ("work", "cpu_time"))
-    ours = f"{gain:,.0f} times in work, {measured:,.0f} in measured time"
-    return ours, holds_if(min(gain, measured) >= ORDER_OF_MAGNITUDE)
-
-
-@claim(
-    "T&E's cost is proportional to τ^−η",
-    paper="η near 1",
-    criterion="η, fitted to the final costs of Fig. 3, rounds to 1",
-)
-def tolerance_exponent(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    runs = select(
-        tables["fig3_cpu_vs_tolerance"], method="trial_and_error", gamma=PAPER_RUN["gamma"]
-    )
-    costs = (final(runs, "tol", column) for column in ("work", "cpu_time"))
-    eta, measured = (-log_slope(cost.index, cost) for cost in costs)
-    return f"{eta:.2f} in work, {measured:.2f} in measured time", holds_if(rounds_to(eta, "1"))
-
-
 def _fig4_runs(tables: Tables) -> pd.DataFrame:
     return select(tables["fig4_cpu_vs_gamma"], method="trial_and_error", tol=PAPER_RUN["tol"])
 
 
-_BETA = "β on {gamma_times[0]:g} ≤ t ≤ {gamma_times[1]:g}"
+def fixed_step_growth(tables: Tables, cost: str) -> Finding:
+    beta = _last_column_of_table1(tables, "fixed_step")[f"{cost}_exponent"]
+    if np.isnan(beta):
+        raise NotTested("the run has too few steps")
+    return about(beta, "2")
 
 
-@claim("β grows with γ", paper="increasing", criterion=f"{_BETA} rises at each γ < 1")
-def growth_with_gamma(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
+def adaptive_growth(tables: Tables, window: Sequence[float], printed: str, cost: str) -> Finding:
+    run = select(tables["fig2_cpu_vs_time"], method="trial_and_error", **PAPER_RUN)
+    return about(growth_exponent(run, cost, window), printed)
+
+
+def gain_over_fixed_steps(tables: Tables, cost: str) -> Finding:
+    fixed = _last_column_of_table1(tables, "fixed_step")
+    adaptive = _last_column_of_table1(tables, "trial_and_error", tol=PAPER_RUN["tol"])
+    gain = fixed[cost] / adaptive[cost]
+    return Finding(f"{gain:,.0f} times", holds_if(gain >= ORDER_OF_MAGNITUDE), {"value": gain})
+
+
+def growth_with_tolerance(tables: Tables, t: float | None, cost: str) -> Finding:
+    runs = select(tables["fig3_cpu_vs_tolerance"], method="trial_and_error", gamma=0.25)
+    costs = {tol: cost_at(run, cost, t) for tol, run in runs.groupby("tol")}
+    if len(costs) < 2:
+        raise NotTested("needs runs at two or more values of tol")
+    return about(-log_slope(costs, costs.values()), "1")
+
+
+def gain_without_memory(tables: Tables, t: float | None, cost: str) -> Finding:
+    runs = _fig4_runs(tables)
+    fractional, ordinary = (cost_at(select(runs, gamma=gamma), cost, t) for gamma in (0.99, 1))
+    gain = fractional / ordinary
+    return Finding(f"{gain:.1f} times", holds_if(gain >= ORDER_OF_MAGNITUDE), {"value": gain})
+
+
+def _rise_with_gamma(tables: Tables, window: Sequence[float]) -> Finding:
     betas = {
-        gamma: growth_exponent(run, "work", settings["gamma_times"])
+        gamma: growth_exponent(run, "work", window)
         for gamma, run in _fig4_runs(tables).query("gamma < 1").groupby("gamma")
     }
     if len(betas) < 2:
         raise NotTested("needs runs at two or more values of γ below 1")
-    ours = f"{listing(betas.values(), '.2f')} at γ = {listing(betas)}"
-    return ours, holds_if((np.diff(list(betas.values())) > 0).all())
+    rise = np.diff(list(betas.values())).min()
+    return Finding(
+        f"{listing(betas.values(), '.2f')} at γ = {listing(betas)}",
+        holds_if(rise > 0),
+        {"value": rise, "gammas": list(betas), "betas": list(betas.values())},
+    )
 
 
-@claim("β approaches 2", paper="β → 2 as γ → 1", criterion=f"{_BETA} rounds to 2 at γ = 0.99")
-def growth_limit(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    beta = growth_exponent(select(_fig4_runs(tables), gamma=0.99), "work", settings["gamma_times"])
-    return f"{beta:.2f}", holds_if(rounds_to(beta, "2"))
+def _limit(tables: Tables, window: Sequence[float]) -> Finding:
+    return about(growth_exponent(select(_fig4_runs(tables), gamma=0.99), "work", window), "2")
 
 
-def _gain_without_memory(tables: Tables, column: str) -> tuple[str, Verdict]:
-    runs = _fig4_runs(tables)
-    fractional, ordinary = (select(runs, gamma=gamma)[column].iloc[-1] for gamma in (0.99, 1))
-    gain = fractional / ordinary
-    return f"{gain:.1f} times", holds_if(gain >= ORDER_OF_MAGNITUDE)
+def _any_window(key: str, measure: Callable[..., Finding], of: str = "β") -> OpenSetting:
+    def vary(tables: Tables, settings: Settings) -> list[Finding]:
+        factors = [1 / settings["window_factor"], 1, settings["window_factor"]]
+        windows = (np.multiply(settings[key], pair) for pair in product(factors, factors))
+        return wherever_tested(partial(measure, tables), windows)
+
+    return OpenSetting(of + ", with the window's ends moved up to {window_factor:g}-fold", vary)
 
 
-_DRASTIC = {"paper": "a drastic change", "criterion": "at least 10 times at the end of Fig. 4"}
+def _any_time(measure: Callable[..., Finding], spec: str = "{:.2f}") -> OpenSetting:
+    def vary(tables: Tables, settings: Settings) -> list[Finding]:
+        return wherever_tested(partial(measure, tables, cost="work"), settings["times"])
+
+    return OpenSetting("at other end times", vary, spec)
 
 
-@claim("γ = 1 is far cheaper than γ = 0.99, in work", **_DRASTIC)
-def no_memory_work(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _gain_without_memory(tables, "work")
+@claim("Fixed steps cost t²", source="§3.1, Fig. 2", paper="exponent 2", criterion=QUADRATIC)
+def fixed_step_work(tables: Tables, settings: Settings) -> Finding:
+    return fixed_step_growth(tables, "work")
 
 
-@claim("γ = 1 is far cheaper than γ = 0.99, in measured time", **_DRASTIC)
-def no_memory_time(tables: Tables, settings: Settings) -> tuple[str, Verdict]:
-    return _gain_without_memory(tables, "cpu_time")
+@claim(
+    "T&E costs t^β at first",
+    source="§3.1, Fig. 2",
+    paper="β ≈ 0.2",
+    criterion=EARLY,
+    open_setting=_any_window("early_times", partial(adaptive_growth, printed="0.2", cost="work")),
+)
+def early_growth(tables: Tables, settings: Settings) -> Finding:
+    return adaptive_growth(tables, settings["early_times"], "0.2", "work")
+
+
+@claim(
+    "T&E's cost grows more slowly later",
+    source="§3.1, Fig. 2",
+    paper="β ≈ 0.1",
+    criterion=LATE,
+    open_setting=_any_window("late_times", partial(adaptive_growth, printed="0.1", cost="work")),
+)
+def late_growth(tables: Tables, settings: Settings) -> Finding:
+    return adaptive_growth(tables, settings["late_times"], "0.1", "work")
+
+
+@claim(
+    "Over long times T&E is far cheaper than fixed steps",
+    source="§3.1, Table 1",
+    paper="43 s against two weeks at t = 502.4",
+    criterion="at least 10 times",
+)
+def adaptive_gain(tables: Tables, settings: Settings) -> Finding:
+    return gain_over_fixed_steps(tables, "work")
+
+
+@claim(
+    "T&E's cost is proportional to τ^−η",
+    source="§3.1, Fig. 3",
+    paper="η near 1",
+    criterion=ETA,
+    open_setting=_any_time(growth_with_tolerance),
+)
+def tolerance_exponent(tables: Tables, settings: Settings) -> Finding:
+    return growth_with_tolerance(tables, None, "work")
+
+
+@claim(
+    "β grows with γ",
+    source="§3.1, Fig. 4",
+    paper="increasing",
+    criterion=f"{_BETA} rises at each γ < 1",
+    open_setting=_any_window("gamma_times", _rise_with_gamma, of="least rise"),
+)
+def growth_with_gamma(tables: Tables, settings: Settings) -> Finding:
+    return _rise_with_gamma(tables, settings["gamma_times"])
+
+
+@claim(
+    "β approaches 2",
+    source="§3.1, Fig. 4",
+    paper="β → 2 as γ → 1",
+    criterion=f"{_BETA} rounds to 2 at γ = 0.99",
+    open_setting=_any_window("gamma_times", _limit),
+)
+def growth_limit(tables: Tables, settings: Settings) -> Finding:
+    return _limit(tables, settings["gamma_times"])
+
+
+@claim(
+    "γ = 1 is far cheaper than γ = 0.99",
+    source="§3.1, Fig. 4",
+    paper="a drastic change",
+    criterion=DRASTIC,
+    open_setting=_any_time(gain_without_memory, "{:.0f}"),
+)
+def no_memory_work(tables: Tables, settings: Settings) -> Finding:
+    return gain_without_memory(tables, None, "work")
 
 
 CLAIMS = [
     fixed_step_work,
-    fixed_step_time,
     early_growth,
     late_growth,
     adaptive_gain,
@@ -151,5 +199,4 @@ CLAIMS = [
     growth_with_gamma,
     growth_limit,
     no_memory_work,
-    no_memory_time,
 ]

@@ -1,5 +1,7 @@
 """Numbers printed by Yuste and Quintana-Murillo (arXiv:1403.4434), to compare ours with."""
 
+from decimal import Decimal
+
 # Text, because the number of digits printed matters.
 PRINTED_TIMES = {
     "table1": ("0.12", "1.29", "2.58", "3.22", "8.34", "502.4"),
@@ -18,3 +20,11 @@ TABLE1_SECONDS = {
     "fixed_step": (0.2, 8, 33, 49, 346, TWO_WEEKS),
     "trial_and_error": (17, 26, 29, 29, 32, 43),
 }
+
+
+def prints_as(node: float, printed: str) -> bool:
+    """Whether rounding or truncating the node gives the printed digits."""
+    # Twelve digits, so that 1.28 stored as 1.2799999999999998 does not truncate to 1.27.
+    value, digits = Decimal(f"{node:.12g}"), Decimal(printed)
+    last_digit = Decimal(1).scaleb(int(digits.as_tuple().exponent))
+    return -last_digit / 2 <= value - digits < last_digit
