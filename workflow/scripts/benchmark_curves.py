@@ -9,7 +9,7 @@ from toolkit.curves import draw_against_error, legend_above
 from toolkit.figure_job import figure_job
 from toolkit.job import Settings
 from toolkit.precision import precision_table
-from toolkit.timing import best_in_turn
+from toolkit.stopwatch import best_in_turn
 
 
 def compute(settings: Settings) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from toolkit.interpreter import run_python
 from toolkit.job import Settings, table_job
 from toolkit.problems import testbed
-from toolkit.timing import best_in_turn
+from toolkit.stopwatch import best_in_turn
 
 import subdiffusion as sd
 

@@ -9,7 +9,7 @@ from toolkit import grid_solutions, peer
 from toolkit.grid_solutions import Solved
 from toolkit.job import Settings, table_job
 from toolkit.meshes import graded_mesh
-from toolkit.timing import best_in_turn
+from toolkit.stopwatch import best_in_turn
 
 import subdiffusion as sd
 

@@ -18,7 +18,7 @@ def compute(settings: Settings) -> pd.DataFrame:
     rows = []
     for memory, steps in product(("direct", "exponential"), settings["steps"]):
         method = sd.FixedStep(t_end / steps, memory=memory)  # type: ignore[arg-type]
-        run = best_of_repeats(problem, method, t_end, settings["timing"]).tail(1)
+        run = best_of_repeats(problem, method, t_end, settings["timing"])[1].tail(1)
         rows.append(run.assign(memory=memory)[["memory", "steps", "work", "cpu_time"]])
     return pd.concat(rows)
 

@@ -107,7 +107,8 @@ def _rates(problem: sd.Problem) -> np.ndarray:
 
 
 def _decay(problem: sd.Problem, t: np.ndarray) -> np.ndarray:
-    return mittag_leffler(-_rates(problem)[0] * t**problem.gamma, problem.gamma)
+    gamma = problems.order(problem)
+    return mittag_leffler(-_rates(problem)[0] * t**gamma, gamma)
 
 
 def _first_mode(problem: sd.Problem, amplitudes: np.ndarray) -> np.ndarray:
@@ -117,7 +118,8 @@ def _first_mode(problem: sd.Problem, amplitudes: np.ndarray) -> np.ndarray:
 def _relaxed(problem: sd.Problem, initial: np.ndarray, t: np.ndarray) -> np.ndarray:
     cells = initial.size - 1
     modes = np.sin(np.outer(np.arange(1, cells), np.linspace(0, math.pi, cells + 1)))
-    decays = mittag_leffler(-np.outer(t**problem.gamma, _rates(problem)), problem.gamma)
+    gamma = problems.order(problem)
+    decays = mittag_leffler(-np.outer(t**gamma, _rates(problem)), gamma)
     return (decays * (modes @ initial * 2 / cells)) @ modes
 
 

@@ -9,8 +9,9 @@ from typing import Any
 
 import subdiffusion as sd
 from toolkit.problems import testbed
+from toolkit.stopwatch import seconds_of
 
-_ENOUGH_SECONDS = 5
+_ENOUGH_SECONDS = 2
 
 
 def measure(run: dict[str, Any]) -> dict[str, float]:
@@ -18,11 +19,15 @@ def measure(run: dict[str, Any]) -> dict[str, float]:
     dt = t_end / run["least_steps"]
     fixed = run["method"] == "fixed_step"
     method = sd.FixedStep(dt, memory="exponential") if fixed else sd.Collocation(run["error"])
-    times: list[float] = []
+    steps, times = [0], list[float]()
+
+    def solve() -> None:
+        steps[0] = sd.solve(problem, t_end, method, t_eval=[t_end], max_step=dt).stats.steps
+
+    sd.solve(problem, dt, method)  # loads the kernels
     while len(times) < run["rounds"] and sum(times) < _ENOUGH_SECONDS:
-        stats = sd.solve(problem, t_end, method, t_eval=[t_end], max_step=dt).stats
-        times.append(stats.cpu_time)
-    return {"steps": stats.steps, "cpu_time": min(times), "peak_megabytes": _peak_megabytes()}
+        times.append(seconds_of(solve))
+    return {"steps": steps[0], "cpu_time": min(times), "peak_megabytes": _peak_megabytes()}
 
 
 def _peak_megabytes() -> float:

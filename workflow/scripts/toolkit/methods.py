@@ -31,7 +31,7 @@ def predictive(settings: Settings, **changes: float) -> sd.Predictive:
     return sd.Predictive(**{key: chosen[key] for key in ("tol", "theta", "omega", "first_step")})
 
 
-def run_columns(problem: sd.Problem, method: PaperMethod) -> dict[str, str | float]:
+def run_columns(problem: sd.Problem, method: PaperMethod) -> dict[str, object]:
     """The columns that tell one run from another. An option that the method lacks is missing."""
     options = {key: float(getattr(method, key, math.nan)) for key in ("tol", "theta", "omega")}
     return {"method": method_name(method), "gamma": problem.gamma, **options}

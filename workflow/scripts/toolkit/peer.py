@@ -15,6 +15,7 @@ from scipy.linalg.lapack import dgtsv
 import subdiffusion as sd
 from toolkit.grid_solutions import Solved
 from toolkit.meshes import graded_mesh
+from toolkit.problems import order
 
 Run = Callable[[], tuple[np.ndarray, np.ndarray]]
 
@@ -36,7 +37,7 @@ def solve_testbed(
     banded = type("Banded", (SCHEMES[scheme],), {"solve": banded_solve})
     steps = np.diff(mesh)
     method = banded(
-        ds=(CaputoDerivative(problem.gamma),) * (x.size - 2),
+        ds=(CaputoDerivative(order(problem)),) * (x.size - 2),
         # With a final time, the controller would lengthen each step by a few roundings.
         control=GivenStepController(tstart=0.0, tfinal=None, nsteps=steps.size, timesteps=steps),
         source=lambda t, y: np.convolve(y, stencil, "same"),

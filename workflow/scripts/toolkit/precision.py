@@ -15,11 +15,9 @@ from toolkit.timing import best_of_repeats
 def precision_table(settings: Settings) -> pd.DataFrame:
     """A row per run of each of the package's methods."""
     solved = grid_solutions.testbed(settings["gamma"], settings["dx"])
-    rows = []
+    t_end, rows = settings["t_end"], []
     for setting, method in _runs(settings):
-        run = solved.problem, method, settings["t_end"]
-        cost = best_of_repeats(*run, settings["timing"]).iloc[-1]
-        solution = sd.solve(solved.problem, settings["t_end"], method)
+        solution, steps = best_of_repeats(solved.problem, method, t_end, settings["timing"])
         rows.append(
             {
                 "method": method_name(method),
@@ -27,7 +25,7 @@ def precision_table(settings: Settings) -> pd.DataFrame:
                 "max_error": solved.largest_error(solution),
                 "steps": solution.stats.steps,
                 "work": solution.stats.work,
-                "cpu_time": cost["cpu_time"],
+                "cpu_time": steps["cpu_time"].iloc[-1],
             }
         )
     return pd.DataFrame(rows)

@@ -11,6 +11,12 @@ def grid(length: float, dx: float) -> np.ndarray:
     return np.linspace(0, length, round(length / dx) + 1)
 
 
+def order(problem: sd.Problem | sd.System) -> float:
+    """γ. The workflow's problems have one term."""
+    assert isinstance(problem.gamma, float)
+    return problem.gamma
+
+
 def testbed(gamma: float, dx: float) -> sd.Problem:
     """One sine mode that decays between absorbing walls."""
     return sd.Problem(gamma=gamma, x=grid(math.pi, dx), initial=np.sin)
