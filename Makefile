@@ -2,11 +2,13 @@ PYTHON ?= python3
 CORES ?= 4
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+RUN := $(BIN)/python workflow/stale_lock.py && \
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --quiet rules host
 
 .PHONY: all test benchmark
 
 all: .venv/installed
-	$(BIN)/snakemake --cores $(CORES)
+	@$(RUN) -- all
 
 test: .venv/installed-test
 	$(BIN)/ruff check .
@@ -16,7 +18,7 @@ test: .venv/installed-test
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 benchmark: .venv/installed-benchmark
-	$(BIN)/snakemake benchmark --cores $(CORES)
+	@$(RUN) -- benchmark
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -5,6 +5,7 @@ include: "workflow/rules/beyond.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/experiments.smk"
+include: "workflow/rules/closing.smk"
 
 
 rule all:

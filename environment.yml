@@ -6,19 +6,20 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
-  - lark>=1.2
+  - lark>=1.2.1
   - matplotlib>=3.9
   - mpmath>=1.3
   - numba>=0.61
   - numpy>=2.1
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.3
+  - psutil>=5.9
   - pyarrow>=17
-  - pydantic>=2.9
+  - pydantic>=2.11
   - pygments>=2.18
   - pyyaml>=6
   - scipy>=1.14
-  - snakemake>=9.27
+  - snakemake>=9.27,<10
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
