@@ -2,6 +2,7 @@
 # "ours" marks a value that the paper does not state.
 
 first_step: 0.01
+exact_digits: 20 # ours
 
 timing: # all ours
   repeats: 7

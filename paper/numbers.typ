@@ -27,4 +27,7 @@
   if seconds == none [–] else if seconds >= 86400 [#num(seconds / 86400) days] else [#num(seconds)]
 }
 
-#let listed(values) = values.map(num).join(", ", last: " and ")
+#let two(x) = num(x, digits: 2)
+#let percent(x) = [#two(100 * x)%]
+
+#let listed(values, show-one: num) = values.map(show-one).join(", ", last: " and ")

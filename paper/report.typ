@@ -3,7 +3,7 @@
 #import "numbers.typ": *
 #import "results.typ": *
 #import "style.typ": article, plot
-#import "tables.typ": claims-table, cpu-table, variants-table
+#import "tables.typ": *
 
 #let E = $cal(E)$
 #let T50 = $cal(T)_50$
@@ -23,11 +23,17 @@
   abstract: [
     Yuste and Quintana-Murillo solve the time-fractional diffusion equation with the L1 scheme and
     two controllers that choose its steps by step doubling. We reimplement their methods from the
-    text, recompute their nine figures and their table, and test #tables.claims.len() claims
-    against stated criteria. The verdict is “holds” for #count("holds"), “holds in part” for
-    #count("holds in part") and “does not hold” for #count("does not hold")#if (
-      count("not tested") > 0
-    ) [; #count("not tested") are not tested with the present settings].
+    text, recompute their nine figures and their table, and test
+    #rows("claims", kind: "paper").len() of their claims, at their settings, against stated criteria.
+    Of these, #(
+      ("holds", "hold"),
+      ("holds in part", "hold in part"),
+      ("depends on an open setting", "depend on a setting that the paper does not state"),
+      ("does not hold", "do not hold"),
+      ("not tested", "are not tested with the present settings"),
+    ).filter(((verdict, _)) => count(verdict) > 0).map(((verdict, words)) => {
+      [#count(verdict) #if count(verdict) == 1 { verdict } else { words }]
+    }).join(", ", last: " and ").
     #if variant-is-identified [
       The times in their table are nodes of our mesh, which settles a detail of the
       algorithm that the paper leaves open.
@@ -37,7 +43,8 @@
       confirmed.
     ]
     #if fails("tolerance_indicates_error") [
-      The tolerance is not a reliable guide to the error at every order of the derivative.
+      Going beyond their claims, we find that the tolerance is not a guide to the error at every
+      order of the derivative.
     ]
     We compare the controllers with a collocation method that estimates the error itself.
   ],
@@ -110,9 +117,14 @@ give that measurement, and beside it the _work_ $W$: a step from $n$ known time 
 or $1$ at $gamma = 1$. Each trial of a controller is three such steps, accepted or not, and #T50 is
 $1 + dots.c + 50 = 1275$. Work is the same on every machine. Our history
 sum is compiled, so in a run of a few hundred steps the fixed overhead of each step outweighs it,
-and measured time grows more slowly than work. We judge the paper’s costs by work unless we say
-otherwise. Timings exclude compilation, take the best of up to #config.timing.repeats repeats, and
+and measured time grows more slowly than work. We therefore judge the paper’s costs by work, and
+report our timings apart. Timings exclude compilation, take the best of up to #config.timing.repeats repeats, and
 run with no other job of the workflow. All of the paper’s methods use the same history code.
+
+#let checked = tables.mpmath.map(row => row.values).sum()
+The exact solutions are computed in floats. We recompute the #grouped(checked) exact values behind
+Figs. 5, 8 and 9 wholly in mpmath, to #config.exact_digits digits, and the largest difference is
+#two(largest(tables.mpmath, "difference")).
 
 = Which variant did the authors run?
 
@@ -124,23 +136,54 @@ that the half steps reached.
 
 @variants shows the nearest nodes. Keeping the full step gives #matches("full_step", "table1") of
 the 6 times of Table 1 to their printed digits, and keeping the half-step value gives
-#matches("half_steps", "table1") (#verdict("table1_times")).
+#matches("half_steps", "table1").#tag("table1_times")
 #if variant-is-identified [
   We conclude that the authors kept the full step.
 ] else [
   With the present settings this does not identify the variant.
 ]
-All our other results keep the full step. The seven times of Fig. 9 are a second test, on another
-problem and with both controllers (#finding("fig9_times")).
-#if claim("fig9_times").verdict == "holds in part" [We cannot explain the times that are missed.]
+All our other results keep the full step.
 
-The seconds of Table 1 are a third test. The authors’ computer took 1.4 s for 50 fixed steps. That
-one number converts our work into their seconds, with nothing fitted (for T&E,
-#verdict("table1_adaptive_seconds")\; for fixed steps, #verdict("table1_fixed_seconds")).
+The seconds of Table 1 are a second test. The authors’ computer took 1.4 s for 50 fixed steps, and
+that one number converts our work into their seconds, with nothing fitted.
+#found("table1_adaptive_seconds", n => [
+  For T&E it gives between #two(calc.min(..n.ratios)) and #two(calc.max(..n.ratios)) times their entries
+])
+#found("table1_fixed_seconds", n => [
+  For fixed steps it gives #two(n.ratios.first()) times the shortest entry, which they print to one
+  digit, and between #num(calc.min(..n.ratios.slice(1))) and #num(calc.max(..n.ratios.slice(1))) times the others
+])
 #if variant-is-identified and holds("table1_adaptive_seconds") [
   Our T&E runs thus have the authors’ nodes and, within the margin, their cost. This is our
   strongest ground for calling the work a replication.
 ]
+
+== Rounding and the times of Fig. 9
+
+#let tie = rows("rounding", form: forms.first(), method: "trial_and_error").first()
+#let ratios = column(rows("rounding", method: "trial_and_error"), "tie_ratio").filter(r => r != none)
+#let giving(time) = forms.filter(form => time in matched-by(form)).len()
+#let near = column(rows("rounding", method: "predictive", printed: "2.68e2"), "node")
+#let complete = forms.filter(form => matched-by(form).len() == 7)
+The seven times of Fig. 9 are a third test, on another problem and with both controllers.
+#found("fig9_times", n => [
+  Our meshes have #n.value of them#if n.missed != () [, and miss #listed(n.missed.map(float))]
+])
+Rounding matters here. The closest decision of the T&E run comes at $t =$ #num(tie.tie_t, digits: 4),
+where a trial step of #num(tie.tie_dt, digits: 4) has $#E =$ #num(tie.tie_ratio, digits: 5)$tau$,
+a margin of #percent(calc.abs(tie.tie_ratio - 1)). The weights $T_(m,n)$ of @l1 cancel for the tiny
+first steps, so formulas that are equal on paper differ in floats. We wrote the scheme and both
+controllers a second time, and ran them with #forms.len() such formulas. @rounding shows all that we
+tried. Without cancellation this second code gives the solver’s nodes, with a largest relative
+difference of #num(gap-to-solver, digits: 1). Across the formulas, #E at the tie runs from
+#num(calc.min(..ratios), digits: 4)$tau$ to #num(calc.max(..ratios), digits: 4)$tau$. Of them,
+#giving("2.05e1") give the printed 20.5, #giving("2.68e2") the printed 268, and #complete.len() all
+seven times. The predictive node nearest to 268 moves between #num(calc.min(..near)) and #num(calc.max(..near)).
+#if giving("2.05e1") > 0 and calc.min(..near) <= 268 and 268 <= calc.max(..near) [
+  Both times thus lie within the rounding of the paper’s own formula.
+]
+This does not show which formula the authors used: the outcome also rests on the order of the other
+operations and on the machine’s power function. Our solver keeps the weights without cancellation.
 
 #figure(cpu-table, placement: auto, caption: [
   Seconds to reach time $t$ on the testbed, with $gamma =$ #given("table1_cpu_time", "gamma"),
@@ -154,29 +197,53 @@ one number converts our work into their seconds, with nothing fitted (for T&E,
   shaded node rounds or truncates to the digits that the paper prints.
 ]) <variants>
 
-= Results
+#figure(rounding-table, placement: auto, caption: [
+  The reservoir, with the weight $(a^p - b^p) slash d$ of @l1 evaluated in several ways; $p = 1 - gamma$
+  and $a = b + d$. Shading is as in @variants.
+]) <rounding>
 
-@claims gives each claim with its criterion and verdict. Where the paper says “about” a number, ours
-must round to the digits that it prints. We read “of the same order” and “far” as a factor of ten.
-The remaining margins and the windows of the fits are our own.
+= The paper’s claims
+
+@claims gives each claim with its place in the paper, its criterion and its verdict, and
+raised labels in the text point to its rows. We judge only
+what the authors said, at their settings. Where they say “about” a number, ours must round to the
+digits that they print. We read “of the same order” and “far” as a factor of ten; the remaining margins
+are our own. Where the paper leaves a setting open, we judge at our choice and again over a plausible
+range. A claim that fails at our choice but holds elsewhere in that range _depends on an open setting_:
+we neither confirm nor refute it.
 
 == Cost
 
-Fixed steps should cost $t^2$ (@fig2). In work this is so by construction
-(#verdict("fixed_step_work")); the test is the exponent of the measured time
-(#finding("fixed_step_time")). For T&E the paper reports $t^beta$ with $beta approx 0.2$ at first
-(#finding("early_growth")) and $beta approx 0.1$ later (#finding("late_growth")). What matters most
-is the gain over fixed steps at $t = 502.4$ (#finding("adaptive_gain")).
+#found("fixed_step_work", n => [
+  The work of fixed steps grows with the exponent #num(n.value), as it must by construction
+])
+#found("early_growth", n => [
+  That of T&E grows like $t^beta$ (@fig2), at first with $beta =$ #two(n.value),
+  #either("early_growth")[which agrees with][against] the paper’s 0.2
+])
+#found("late_growth", n => [Later $beta$ is #two(n.value), where the paper has 0.1])
+#found("adaptive_gain", n => [
+  By $t = 502.4$ fixed steps have taken #two(n.value) times the work of T&E#either("adaptive_gain")[,
+    which is the paper’s central result][]
+])
 
-The cost should be about inversely proportional to the tolerance (@fig3\;
-#finding("tolerance_exponent")). The exponent $beta$ should grow with $gamma$ (@fig4\;
-#verdict("growth_with_gamma")) and approach 2 (#finding("growth_limit")). That last fit depends on
-its window and the criterion is loose, so it is weak evidence. At $gamma = 1$ no history is summed,
-and the paper finds a sharp fall in cost. We test that in work (#finding("no_memory_work")) and in measured time
-(#finding("no_memory_time")).
-#if holds("no_memory_work") and fails("no_memory_time") [
-  The fall is real, but in our code the history of so short a run is a small part of the time.
-]
+#found("tolerance_exponent", n => [
+  The work varies as $tau^(-eta)$ with $eta =$ #num(n.value) (@fig3),
+  #either("tolerance_exponent")[close to][far from] the reported 1
+])
+#found("growth_with_gamma", n => [
+  As $gamma$ goes from #num(n.gammas.first()) to #num(n.gammas.last()), $beta$ goes from
+  #two(n.betas.first()) to #num(n.betas.last()) (@fig4), and it
+  #either("growth_with_gamma")[rises][does not rise] at each value between
+])
+#found("growth_limit", n => [The paper says that it tends to 2; at $gamma = 0.99$ we fit #num(n.value)])
+#over-range("growth_limit", n => [
+  Other windows give #num(n.low) to #num(n.high), and #n.met of the #n.tried round to 2#if n.met < n.tried [,
+    so this is weak evidence].
+])
+#found("no_memory_work", n => [
+  At $gamma = 1$ no history is summed, and the work is #two(n.value) times less than at $gamma = 0.99$
+])
 
 #plot("fig2_cpu_vs_time")[
   Cost of reaching time $t$ on the testbed, with $gamma =$ #given("fig2_cpu_vs_time", "gamma") and
@@ -195,9 +262,22 @@ and the paper finds a sharp fall in cost. We test that in work (#finding("no_mem
 == Error
 
 Following the authors, we compare the values at the mesh nodes with the solution of the differential
-equation. Part of each error therefore comes from the grid. @fig5 tests whether T&E’s error stays even in time
-(#finding("even_errors")) and near $3 tau$ (#finding("error_size")). Fixed steps are least accurate
-at the start, where the solution falls like $t^gamma$.
+equation. Part of each error therefore comes from the grid.
+#found("even_errors", n => [
+  At $tau = 10^(-4)$, the error of T&E stays between #two(n.least)$tau$ and #two(n.largest)$tau$ for
+  the whole run (@fig5)
+])
+#found("error_size", n => [Its median is #two(n.value)$tau$, where the paper has about $3 tau$])
+#found("errors_near_tolerance", n => [
+  No error of either controller, at either of the figure’s tolerances, exceeds #two(n.value)$tau$,
+  so the tolerance #either("errors_near_tolerance")[does][does not] indicate the error here
+])
+#over-range("error_size", n => [
+  The paper does not state this figure’s $gamma$. We took that of its other figures, $1 slash 4$. Over
+  the #n.tried values that we ran, the median goes from #two(n.low)$tau$ to #two(n.high)$tau$, and it
+  rounds to $3 tau$ at #n.met of them.
+])
+Fixed steps are least accurate at the start, where the solution falls like $t^gamma$.
 
 #plot("fig5_error_vs_time")[
   Largest error over the grid on the testbed, with $gamma =$ #given("fig5_error_vs_time", "gamma")
@@ -206,16 +286,41 @@ at the start, where the solution falls like $t^gamma$.
 
 == The predictive method
 
-The method rests on $#E prop Delta^theta$, and the paper finds $theta$ always between 1 and 2
-(@fig6\; #finding("theta_range")).
-#if fails("theta_range") [
+The method rests on $#E prop Delta^theta$, and the paper finds $theta$ always between 1 and 2.
+#found("theta_range", n => [
+  Our #n.fits fits lie between #two(n.value) and #num(n.largest) (@fig6)#if not holds("theta_range") [\;
+    #n.early of them fall outside in the first three steps, and #n.late later#if n.late > 0 [, from step
+      #n.first_late_step on]]
+])
+#if tested("theta_range") and not holds("theta_range") [
   A power law is only a local description: #E levels off once a trial step is long beside the time
-  already elapsed, as happens in the first steps and late in the decay. We follow the runs to $t =$
-  #given("fig6_theta_fits", "t_end"), so the late fits may lie beyond what the authors plotted.
+  already elapsed, as happens in the first steps and late in the decay.
 ]
-The choice of $theta$ should hardly affect the cost (@fig7\;
-#finding("theta_hardly_matters")). The method should be faster than T&E
-(#verdict("predictive_is_faster")), by a factor of about three (#finding("predictive_speed_up")).
+#over-range("theta_range", n => [
+  The paper states neither the tolerance nor the steps that it plots, and it was our choice to follow
+  the runs to $t =$ #given("fig6_theta_fits", "t_end"). We tried $tau =$ #given("open_settings", "tols"),
+  with ranges that start at steps #given("claims", "first_steps") and end at steps
+  #given("claims", "last_steps"). Every fit lies between 1 and 2 in #n.met of these #n.tried cases.
+])
+
+#found("theta_hardly_matters", n => [
+  The assumed $theta$ changes the work by at most #percent(n.value) (@fig7)
+])
+#found("predictive_is_faster", n => [
+  The method takes #either("predictive_is_faster")[less][no less] work than T&E
+])
+#found("predictive_speed_up", n => [
+  The paper puts the factor at about three in its example; at $tau = 10^(-4)$ we find #two(n.value)
+])
+#over-range("predictive_speed_up", n => {
+  let runs = rows("open_costs", gamma: 0.25)
+  let best = runs.sorted(key: row => row.speed_up).last()
+  [
+    That example states no tolerance, and the slope of its guide line suggests $gamma = 1 slash 4$. Over
+    $tau =$ #given("open_settings", "tols") and several end times, the factor goes from #two(n.low) to
+    #two(n.high). It is largest at $tau =$ #num(best.tol), and rounds to 3 in #n.met of #n.tried cases.
+  ]
+})
 
 #plot("fig6_theta_fits")[
   The exponent $theta$, fitted at each step of a predictive run to trial steps with
@@ -233,8 +338,18 @@ The choice of $theta$ should hardly affect the cost (@fig7\;
 
 With the steep source the solution changes quickly at the start and again near $t = 1$, and
 @fig8 shows how the controllers respond. The paper warns that with $omega = 1$ the search for a step
-can cycle for ever on this problem (#finding("unrelaxed_cycles")). The reservoir (@fig9) fills over
-twelve decades of time, which no affordable fixed step resolves (#finding("twelve_decades")).
+can cycle for ever on this problem.
+#found("unrelaxed_cycles", n => [
+  It does so at #n.tols.len() of the #n.runs tolerances that we tried
+])
+#found("relaxed_run_completes", n => [
+  With $omega = 1 slash 2$, at the tolerance of Fig. 8, it #either("relaxed_run_completes")[does not][cycles too]
+])
+The reservoir (@fig9) fills over a span of time that no affordable fixed step resolves.
+#found("twelve_decades", n => [
+  T&E crosses its #num(n.decades) decades in #n.trial_and_error steps and the predictive method in
+  #n.predictive, with errors of at most #percent(n.error) of $u_0$
+])
 
 #plot("fig8_steep_source")[
   The steep source, with $gamma =$ #given("fig8_steep_source", "gamma"), $a =$
@@ -250,9 +365,9 @@ twelve decades of time, which no affordable fixed step resolves (#finding("twelv
   solution with #config.fig9_reservoir.images pairs of images. A run lands exactly on each time.
 ] <fig9>
 
-#figure(claims-table, placement: auto, caption: [
-  The paper’s claims. A cost is work unless it says measured time. C1 to C4 test printed numbers,
-  and hold in part if only some agree.
+#figure(verdicts-table, placement: auto, caption: [
+  The paper’s claims, at its settings and with its section numbers. A cost is work. C1 to C4 test printed numbers, and hold in part if
+  only some agree. Italics give the range over a setting that the paper leaves open.
 ]) <claims>
 
 = Obstacles
@@ -278,19 +393,45 @@ ones, and the difference of powers in @l1 then cancels to nothing. We evaluate i
 another representation at large arguments. We multiply out the steep source, so that it has a value at $t = 0$.
 Near a steady state #E may never reach $tau$, so we limit a step’s growth by the end time.
 
-= Where the conclusions stop
+= Timings of our implementation
+
+@timings puts the same criteria to our measured times. They describe our code, not the paper: the
+authors’ time followed the work, while in a run of a few hundred steps ours is mostly the overhead of
+the interpreter.
+#found("fixed_step_time", n => [
+  In the one long run, of fixed steps, our time grows with the exponent #two(n.value)
+])
+#found("adaptive_gain_time", n => [T&E is #two(n.value) times faster than that run])
+#found("no_memory_time", n => [Dropping the history at $gamma = 1$ gains a factor of #two(n.value) in time])
+
+#figure(timings-table, placement: auto, caption: [
+  Measured times of our code. They vary with the machine, and are no verdicts on the paper.
+]) <timings>
+
+= Our extensions: where the conclusions stop
+
+The authors made neither of the statements in @extensions. We test them because a user might assume them.
+
+#figure(extensions-table, placement: auto, caption: [Two questions that go beyond the paper.]) <extensions>
 
 #let most = tables.error_vs_gamma.sorted(key: row => row.max_error).last()
 *The tolerance is not an error bound.* #E measures one step, while the error gathers over all of
-them. The paper claims agreement only in many cases, and we asked whether it extends over $gamma$
-(#finding("tolerance_indicates_error")). At its worst on the testbed, for $gamma =$ #num(most.gamma), the error
-is #num(most.max_error / most.tol, digits: 2)$tau$. Against the exact solution on the grid, which
-leaves the error in time alone, it is #num(most.max_time_error / most.tol, digits: 2)$tau$.
+them. The paper concludes that the two agree in many cases, and we asked how far that extends.
+#found("tolerance_indicates_error", n => [
+  On the testbed, at $gamma =$ #listed(n.gammas), the largest error of T&E is
+  #listed(n.ratios, show-one: two) times the tolerance
+])
+Against the exact solution on the grid, which leaves the error in time alone, the worst of these is
+#two(most.max_time_error / most.tol)$tau$.
 
-*Relaxation and cycles.* The authors never saw a cycle with $omega = 1 slash 2$. We looked for one
-on the steep source at several tolerances (#finding("relaxation_prevents_cycles")). Our controller
-detects a cycle and leaves it by bisection. Neither controller can see a pulse of the source that
-falls between the times it samples.
+*Relaxation and cycles.* The authors report that they never found a cycle with $omega = 1 slash 2$.
+#found("relaxation_prevents_cycles", n => if n.tols == () [
+  Nor did we, at #n.runs tolerances on the steep source
+] else [
+  One can occur: on the steep source at $tau =$ #listed(n.tols), the search cycles at $t =$ #listed(n.times)
+])
+Our controller detects a cycle and leaves it by bisection. Neither controller can see a pulse of the
+source that falls between the times it samples.
 
 *What collocation changes.* The package’s default method is not in the paper. On each step the
 solution is a polynomial of degree 4 to 12, continuous across steps and collocated at the right
@@ -332,9 +473,18 @@ to its error. In units of the tolerance, the largest error is #worst("collocatio
   With the present settings we do not confirm all of the mesh, the costs and the gain over fixed
   steps in the paper’s table.
 ]
+#let labels(claims) = claims.map(row => claim-label(row.claim)).join(", ", last: " and ")
+#let statements(verdict) = list(..judged(verdict).map(row => [#row.statement (#claim-label(row.claim)).]))
+#if fragile != () [
+  Of the claims that hold, #labels(fragile) do so over only a part of the range of an open setting.
+]
+#if count("depends on an open setting") > 0 [
+  These fail at our choice of a setting that the paper does not state, and hold at another:
+  #statements("depends on an open setting")
+]
 #if count("does not hold") > 0 [
-  By our criteria, these claims do not hold:
-  #list(..rows("claims", verdict: "does not hold").map(row => [#row.statement (#claim-label(row.claim)).]))
+  By our criteria, these do not hold:
+  #statements("does not hold")
 ]
 
 The code is the `subdiffusion` package, under the MIT licence, and this report is part of it.
@@ -342,7 +492,7 @@ The code is the `subdiffusion` package, under the MIT licence, and this report i
 in `config/config.yaml`. This copy was computed on #machine("processor") (#machine("cores") cores,
 #machine("system")) with
 #rows("environment", kind: "software").map(row => [#row.name~#row.value]).join(", ", last: " and ").
-Measured times, and the verdicts that rest on them, can differ on another machine.
+Measured times, and the effects of rounding, can differ on another machine.
 
 #set text(size: 9pt)
 #bibliography("references.yml", title: "References", style: "ieee")

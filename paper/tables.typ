@@ -6,6 +6,8 @@
 
 #let method-names = (fixed_step: [Fixed step], trial_and_error: [T&E], predictive: [Predictive])
 
+#let shaded(row, node) = if row.matches { table.cell(fill: luma(222), node) } else { node }
+
 #let cpu-table = {
   let times = column(tables.table1_cpu_time, "t").dedup()
   let published(seconds) = if seconds == 14 * 86400 [≳ 2 weeks] else { duration(seconds) }
@@ -34,8 +36,7 @@
     (padded((title, [printed], ..printed).map(strong)),)
     for (method, kept) in nodes.map(row => (row.method, row.kept)).dedup() {
       let cells = rows("variants", source: source, method: method, kept: kept).map(row => {
-        let node = num(row.node, digits: 5)
-        if row.matches { table.cell(fill: luma(222), node) } else { node }
+        shaded(row, num(row.node, digits: 5))
       })
       (padded((method-names.at(method), kept.replace("_", " "), ..cells)),)
     }
@@ -49,15 +50,45 @@
   )
 }
 
-#let claims-table = ruled(
-  ([], [Claim], [Paper], [Ours], [Criterion], [Verdict]),
-  tables
-    .claims
-    .map(row => {
-      let verdict = if row.verdict == "holds" { row.verdict } else { strong(row.verdict) }
-      (claim-label(row.claim), row.statement, row.paper, row.ours, row.criterion, verdict)
-    }),
-  columns: (auto, 1.15fr, 0.8fr, 1.15fr, 1.25fr, auto),
+#let rounding-table = {
+  let node(form, method, printed) = {
+    let row = rows("rounding", form: form, method: method, printed: printed).first()
+    shaded(row, num(row.node, digits: 5))
+  }
+  ruled(
+    ([Weights], [$cal(E) slash tau$ at the tie], [T&E near 20.5], [Predictive near 268], [Times matched]),
+    forms.map(form => (
+      form,
+      num(rows("rounding", form: form, method: "trial_and_error").first().tie_ratio, digits: 5),
+      node(form, "trial_and_error", "2.05e1"),
+      node(form, "predictive", "2.68e2"),
+      [#matched-by(form).len() of 7],
+    )),
+    columns: 5,
+    align: (x, y) => if x < 1 { left } else { right },
+  )
+}
+
+#let claims-table(kind, title, last, answer) = ruled(
+  ([], title, [Paper], [Ours], [Criterion], last),
+  rows("claims", kind: kind).map(row => (
+    claim-label(row.claim),
+    [#row.statement (#row.source.replace(". ", ".\u{a0}"))],
+    row.paper,
+    [#row.ours#if row.range != "" [\ #emph(row.range)]],
+    row.criterion,
+    answer(row.verdict),
+  )),
+  columns: (2.6em, 1.25fr, 0.8fr, 1.7fr, 1.15fr, 0.6fr),
   align: left,
   fill: (x, y) => if calc.odd(y) { luma(244) },
 )
+
+#let verdicts-table = claims-table("paper", [Claim], [Verdict], verdict => {
+  if verdict == "holds" { verdict } else { strong(verdict) }
+})
+
+// A verdict is for the paper's own claims alone.
+#let yes-or-no(verdict) = ("holds": "yes", "does not hold": "no").at(verdict, default: verdict)
+#let extensions-table = claims-table("extension", [Our extension], [True?], yes-or-no)
+#let timings-table = claims-table("timing", [In measured time], [Met?], yes-or-no)

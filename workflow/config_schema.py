@@ -287,6 +287,7 @@ class Benchmark(Model):
 
 class Config(Model):
     first_step: Positive
+    exact_digits: Annotated[Count, Field(ge=17, le=1000)] = 20
     timing: Timing
     fig1_step_doubling: StepDoubling
     fig2_cpu_vs_time: CpuVsTime

@@ -11,6 +11,7 @@ fig7_cpu_vs_theta: {t_end: 10}
 fig8_steep_source: {dt: 0.05}
 fig9_reservoir: {times: [0.02, 1], images: 2, exact_points: 11}
 error_vs_gamma: {gammas: [0.25, 0.5], tol: 1e-2, t_end: 1}
+open_settings: {tols: [1e-2], times: [1], gammas: [0.25]}
 cycles: {tols: [1e-3]}
 error_vs_tolerance: {gammas: [0.5], tols: [1e-2], collocation_tols: [1e-4]}
 work_precision: {tols: [1e-2, 1e-3], collocation_tols: [1e-2, 1e-6], steps: [10, 30]}

@@ -8,10 +8,10 @@ import pytest
 from claim_checks.evidence import rounds_to
 from claims import CLAIMS, judge, to_markdown
 from config_loader import load_config
-from toolkit.published import PRINTED_TIMES, TABLE1_SECONDS
-from variants import prints_as
+from toolkit.published import PRINTED_TIMES, TABLE1_SECONDS, prints_as
 
-SETTINGS = load_config([Path(__file__).resolve().parents[2] / "config/config.yaml"], {})["claims"]
+CONFIG = load_config([Path(__file__).resolve().parents[2] / "config/config.yaml"], {})
+SETTINGS = CONFIG["claims"] | {"times": CONFIG["open_settings"]["times"]}
 T = np.logspace(-4, 4, 81)
 RUN = {"method": "trial_and_error", "gamma": 0.25, "tol": 1e-4, "theta": np.nan, "omega": np.nan}
 PREDICTIVE = {"method": "predictive", "theta": 1.5, "omega": 1.0}
@@ -58,7 +58,13 @@ def tables_as_the_paper_says():
             *(costing(T ** (2 * gamma), gamma=gamma) for gamma in (0.25, 0.5, 0.99)),
             costing(T, gamma=1.0),
         ),
-        "fig5_error_vs_time": rows({"t": [1, 2, 3], "error": [2e-4, 3e-4, 4e-4]}),
+        "fig5_error_vs_time": rows(
+            *(
+                run | {"tol": tol, "t": [1, 2, 3], "error": np.array([2, 3, 4]) * tol}
+                for run in ({}, PREDICTIVE | {"omega": 0.5})
+                for tol in (1e-4, 1e-3)
+            )
+        ),
         "fig6_theta_fits": rows({"step": [2, 3], "fitted_theta": [1.2, 1.8]}),
         "fig7_cpu_vs_theta": rows(
             costing(3 * T), costing(T, **PREDICTIVE), costing(T, **PREDICTIVE | {"theta": 1.25})
@@ -69,8 +75,16 @@ def tables_as_the_paper_says():
                 for name in ("trial_and_error", "predictive")
             )
         ),
-        "error_vs_gamma": rows({"gamma": [0.25, 0.99], "max_error": 3e-4}),
-        "cycles": rows(PREDICTIVE | {"omega": [1, 0.5], "first_cycle_t": [0.3, np.nan]}),
+        "error_vs_gamma": rows(
+            {"gamma": [0.25, 0.99], "max_error": 3e-4, "median_error": 3e-4, "least_error": 1e-4}
+        ),
+        "cycles": rows(
+            PREDICTIVE | {"tol": 1e-3, "omega": [1, 0.5], "first_cycle_t": [0.3, np.nan]}
+        ),
+        # No other choice of an open setting rescues a claim.
+        "rounding": rows({"form": [], "printed": []}),
+        "open_fits": rows({"step": [5], "fitted_theta": 0.5}),
+        "open_costs": rows({"speed_up": [0.5], "theta_effect": 1}),
     }
 
 
@@ -84,7 +98,14 @@ COUNTEREXAMPLES = [
     ("fixed_step_time", "table1_cpu_time", "t > 0", "cpu_time_exponent", "0 * t + 2.6"),
     ("early_growth", "fig2_cpu_vs_time", "t < 1", "work", "t**0.26"),
     ("late_growth", "fig2_cpu_vs_time", "t > 1", "work", "t**0.04"),
-    ("adaptive_gain", "table1_cpu_time", "method == 'fixed_step'", "cpu_time", "0 * t + 400"),
+    ("adaptive_gain", "table1_cpu_time", "method == 'fixed_step'", "work", "0 * t + 400"),
+    ("adaptive_gain_time", "table1_cpu_time", "work > 1e5", "cpu_time", "0 * t + 400"),
+    ("early_growth_time", "fig2_cpu_vs_time", "t < 1", "cpu_time", "t**0.26"),
+    ("late_growth_time", "fig2_cpu_vs_time", "t > 1", "cpu_time", "t**0.04"),
+    ("tolerance_exponent_time", "fig3_cpu_vs_tolerance", "t > 0", "cpu_time", "tol**-2"),
+    ("predictive_speed_up_time", "fig7_cpu_vs_theta", "theta == 1.5", "cpu_time", "1.3 * t"),
+    ("errors_near_tolerance", "fig5_error_vs_time", "omega == 0.5", "error", "11 * tol"),
+    ("relaxed_run_completes", "cycles", "omega == 0.5", "first_cycle_t", "omega"),
     ("tolerance_exponent", "fig3_cpu_vs_tolerance", "t > 0", "work", "tol**-2"),
     ("growth_with_gamma", "fig4_cpu_vs_gamma", "gamma == 0.5", "work", "t**0.4"),
     ("growth_limit", "fig4_cpu_vs_gamma", "gamma == 0.99", "work", "t**1.4"),
@@ -123,7 +144,29 @@ def test_every_claim_holds_when_the_results_are_as_the_paper_says():
 @pytest.mark.parametrize("example", COUNTEREXAMPLES, ids=lambda example: example[0])
 def test_a_counterexample_refutes_its_claim(example):
     claim, *alteration = example
-    assert verdicts(altered(*alteration))[claim] == "does not hold"
+    [judged] = (each for each in CLAIMS if each.judge.__name__ == claim)
+    assert judged.judge(altered(*alteration), SETTINGS).verdict == "does not hold"
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "verdict", "spread"),
+    [(2.4, "does not hold", "0 of 2"), (2.6, "depends on an open setting", "1 of 2")],
+)
+def test_a_claim_is_refuted_only_if_it_fails_over_the_whole_range(elsewhere, verdict, spread):
+    tables = altered("fig7_cpu_vs_theta", "theta == 1.5", "work", "1.3 * t")
+    tables["open_costs"] = rows({"speed_up": [2, elsewhere], "theta_effect": 0})
+    row = judge(tables, SETTINGS).set_index("claim").loc["predictive_speed_up"]
+    assert row["verdict"] == verdict
+    assert row["range"].endswith(f"2.00 to {elsewhere:.2f}; holds in {spread}")
+
+
+def test_extensions_and_timings_stay_out_of_the_headline():
+    tables = altered("error_vs_gamma", "gamma > 0.9", "max_error", "11 * tol")
+    tables["fig4_cpu_vs_gamma"]["cpu_time"] = 1.0
+    table = judge(tables, SETTINGS)
+    failed = table[table["verdict"] == "does not hold"].set_index("claim")["kind"].to_dict()
+    assert failed == {"tolerance_indicates_error": "extension", "no_memory_time": "timing"}
+    assert "does not hold" not in to_markdown(table)
 
 
 def test_every_claim_has_a_counterexample():

@@ -64,3 +64,8 @@ def test_the_readme_explains_every_key():
     for name, value in load_config([DEFAULT], {}).items():
         keys |= set(value) if isinstance(value, dict) else {name}
     assert keys - explained == set()
+
+
+def test_the_config_of_the_first_release_is_complete_and_gets_the_same_defaults():
+    released = Path(__file__).with_name("released_config.yaml")
+    assert load_config([released], {}) == load_config([DEFAULT], {})

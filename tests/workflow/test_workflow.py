@@ -3,8 +3,10 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -19,14 +21,17 @@ AT_THE_END = {"claims", "replication_report"}
 pytestmark = pytest.mark.xdist_group("workflow")
 
 
+def environment(project):
+    """The copy of the package comes first, so that a test may edit it. No venv is active."""
+    return os.environ | {"PYTHONPATH": str(project / "src"), "PATH": os.defpath}
+
+
 def snakemake(project, *arguments, cores=("--cores", "2")):
     command = [sys.executable, "-m", "snakemake", *cores, "--configfile", SMALL_CONFIG]
-    # The copy of the package comes first, so that a test may edit it. No environment is active.
-    environment = os.environ | {"PYTHONPATH": str(project / "src"), "PATH": os.defpath}
     return subprocess.run(
         [*command, "--nocolor", *arguments],
         cwd=project,
-        env=environment,
+        env=environment(project),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -42,8 +47,10 @@ def planned_jobs(project, *arguments):
 
 
 def append_comment(path):
+    """The file ends with an older date than before, as after `cp -p`."""
     with path.open("a", encoding="utf-8") as file:
         file.write("# changed\n")
+    os.utime(path, (1e9, 1e9))
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +66,7 @@ def finished(tmp_path_factory):
         (project / file).write_text(STALE)
     result = snakemake(project, "all", "benchmark")
     assert result.returncode == 0, result.stdout
+    (project / "console.txt").write_text(result.stdout, "utf-8")
     return project
 
 
@@ -130,6 +138,54 @@ def test_the_benchmark_compares_like_with_like(finished):
     assert same_error.max_error < 1e-3
 
 
+def test_the_console_lists_no_sources_and_ends_with_the_results(finished):
+    console = (finished / "console.txt").read_text("utf-8")
+    assert "_solve.py" not in console
+    assert "toolkit" not in console
+    closing = console[console.index("The results are here") :].split()
+    assert {"figures/", "results/claims.md", "paper/report.pdf"} <= set(closing)
+
+
+def test_a_second_code_has_the_solvers_nodes_and_rounding_moves_them(finished):
+    nodes = pd.read_parquet(finished / "results/rounding.parquet")
+    solver = pd.read_parquet(finished / "results/variants.parquet")
+    solver = solver.query("source == 'fig9' and kept == 'full_step'")
+    stable = nodes.query("form == 'without cancellation'")
+    assert list(stable["node"]) == pytest.approx(list(solver["node"]), rel=1e-8)
+    assert stable["tie_ratio"].max() == pytest.approx(0.9996, abs=1e-4)
+    assert nodes.query("printed == '2.05e1'")["matches"].any()
+
+
+@pytest.mark.parametrize("rule", ["fig5_error_vs_time", "fig8_steep_source", "fig9_reservoir"])
+def test_the_exact_values_agree_with_mpmath(finished, rule):
+    table = pd.read_parquet(finished / f"results/{rule}.parquet")
+    assert 0 < table["mpmath_difference"].max() < 1e-13
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_redoes_what_a_killed_run_left(project):
+    for file in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / file, project)
+    (project / ".venv").mkdir()
+    (project / ".venv/installed").touch()
+    make = ["make", f"BIN={Path(sys.executable).parent}", "CORES=1"]
+    options = {"cwd": project, "env": environment(project), "encoding": "utf-8"}
+    # A rule that takes the place of the real ones, and hangs after a part of its output.
+    (project / "Snakefile").write_text(
+        "rule all:\n output: 'out'\n"
+        " shell: 'echo part > out; test -e again || sleep 60; echo whole > out'"
+    )
+    with subprocess.Popen(make, **options, start_new_session=True) as run:
+        while run.poll() is None and not (project / "out").exists():
+            time.sleep(0.05)
+        beside = subprocess.run(make, **options, capture_output=True)
+        os.killpg(run.pid, signal.SIGKILL)
+    assert "cannot be locked" in beside.stderr + beside.stdout
+    (project / "again").touch()
+    subprocess.run(make, **options, check=True)
+    assert (project / "out").read_text() == "whole\n"
+
+
 def test_a_second_run_does_nothing_even_after_a_move(project):
     assert planned_jobs(project) == {}
 
@@ -158,7 +214,8 @@ def test_a_changed_setting_reruns_the_rules_that_use_it(project, change, expecte
     [
         ("src/subdiffusion/_memory/direct.py", {"compile_kernels", "fig2_cpu_vs_time"}, set()),
         ("src/subdiffusion/exact/_fox_h.py", {"fig9_reservoir"}, {"table1_cpu_time"}),
-        ("src/subdiffusion/_plotting.py", {"fig1_step_doubling"}, {"table1_cpu_time"}),
+        ("src/subdiffusion/_plotting.py", {"fig1_step_doubling"}, {"compile_kernels"}),
+        ("paper/tables.typ", {"replication_report"}, {"claims"}),
         ("workflow/scripts/toolkit/timing.py", {"table1_cpu_time"}, {"fig9_reservoir"}),
         ("workflow/scripts/claim_checks/evidence.py", AT_THE_END, {"variants"}),
     ],

@@ -16,6 +16,7 @@ rule error_vs_tolerance:
         **figure_files("error_vs_tolerance", "Beyond the paper"),
     log:
         "logs/error_vs_tolerance.log",
+    priority: EARLY
     params:
         code=code_digest("error_vs_tolerance"),
         settings=settings("error_vs_tolerance", "first_step"),
@@ -30,6 +31,7 @@ rule work_precision:
         **figure_files("work_precision", "Beyond the paper"),
     log:
         "logs/work_precision.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("work_precision"),
@@ -45,6 +47,7 @@ rule cost_vs_steps:
         **figure_files("cost_vs_steps", "Beyond the paper"),
     log:
         "logs/cost_vs_steps.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("cost_vs_steps"),

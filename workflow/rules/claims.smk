@@ -46,7 +46,10 @@ rule open_settings:
     params:
         code=code_digest("open_settings"),
         settings=settings("open_settings", "first_step")
-        | {"fig6": config["fig6_theta_fits"], "fig7": pick("fig7_cpu_vs_theta", "dx", "thetas", "omega")},
+        | {
+            "fig6": config["fig6_theta_fits"],
+            "fig7": pick("fig7_cpu_vs_theta", "dx", "thetas", "omega"),
+        },
     script:
         "../scripts/open_settings.py"
 

@@ -18,6 +18,8 @@ from subdiffusion._input.errors import InputError
 KERNELS = ".snakemake/kernels_compiled"
 # A timed rule asks for this many, and so runs alone: Snakemake lowers the number to --cores.
 ALL_CORES = 4096
+# Priorities. Timed rules go first, so that no core idles while they wait; then the longest others.
+FIRST, EARLY = 2, 1
 
 
 def read_settings():

@@ -39,6 +39,7 @@ rule fig2_cpu_vs_time:
         **figure_files("fig2_cpu_vs_time"),
     log:
         "logs/fig2_cpu_vs_time.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("fig2_cpu_vs_time"),
@@ -54,6 +55,7 @@ rule table1_cpu_time:
         **table_files("table1_cpu_time"),
     log:
         "logs/table1_cpu_time.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("table1_cpu_time"),
@@ -69,6 +71,7 @@ rule fig3_cpu_vs_tolerance:
         **figure_files("fig3_cpu_vs_tolerance"),
     log:
         "logs/fig3_cpu_vs_tolerance.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("fig3_cpu_vs_tolerance"),
@@ -84,6 +87,7 @@ rule fig4_cpu_vs_gamma:
         **figure_files("fig4_cpu_vs_gamma"),
     log:
         "logs/fig4_cpu_vs_gamma.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("fig4_cpu_vs_gamma"),
@@ -101,7 +105,7 @@ rule fig5_error_vs_time:
         "logs/fig5_error_vs_time.log",
     params:
         code=code_digest("fig5_error_vs_time"),
-        settings=settings("fig5_error_vs_time", "first_step"),
+        settings=settings("fig5_error_vs_time", "first_step", "exact_digits"),
     script:
         "../scripts/fig5_error_vs_time.py"
 
@@ -127,6 +131,7 @@ rule fig7_cpu_vs_theta:
         **figure_files("fig7_cpu_vs_theta"),
     log:
         "logs/fig7_cpu_vs_theta.log",
+    priority: FIRST
     threads: ALL_CORES
     params:
         code=code_digest("fig7_cpu_vs_theta"),
@@ -144,7 +149,7 @@ rule fig8_steep_source:
         "logs/fig8_steep_source.log",
     params:
         code=code_digest("fig8_steep_source"),
-        settings=settings("fig8_steep_source", "first_step"),
+        settings=settings("fig8_steep_source", "first_step", "exact_digits"),
     script:
         "../scripts/fig8_steep_source.py"
 
@@ -158,6 +163,6 @@ rule fig9_reservoir:
         "logs/fig9_reservoir.log",
     params:
         code=code_digest("fig9_reservoir"),
-        settings=settings("fig9_reservoir", "first_step"),
+        settings=settings("fig9_reservoir", "first_step", "exact_digits"),
     script:
         "../scripts/fig9_reservoir.py"

@@ -19,11 +19,18 @@ REPORT_TABLES = [
     "claims",
     "table1_cpu_time",
     "variants",
+    "rounding",
+    "open_costs",
     "error_vs_gamma",
     "error_vs_tolerance",
     "work_precision",
     "environment",
 ]
+WITH_EXACT_VALUES = ["fig5_error_vs_time", "fig8_steep_source", "fig9_reservoir"]
+REPORT_SOURCES = [
+    f for f in (PROJECT / "paper").glob("[!.]*") if f.is_file() and f.suffix != ".pdf"
+]
+REPORT_SETTINGS = ["first_step", "exact_digits", "timing", "open_settings", "claims"]
 
 
 # It follows Table 1, so that it describes the machine on which that was timed.
@@ -43,15 +50,17 @@ rule environment:
 
 rule replication_report:
     input:
-        sources=as_inputs(f for f in (PROJECT / "paper").glob("[!.]*") if f.suffix != ".pdf"),
+        sources=as_inputs(REPORT_SOURCES),
         figures=expand("figures/{name}.pdf", name=REPORT_FIGURES),
         tables=expand("results/{name}.parquet", name=REPORT_TABLES),
+        checked=expand("results/{name}.parquet", name=WITH_EXACT_VALUES),
     output:
         captioned("paper/report.pdf", "replication_report", "The paper"),
     log:
         "logs/replication_report.log",
     params:
         code=code_digest("replication_report"),
-        settings={name: config[name] for name in ("first_step", "timing", *REPORTED_RULES)},
+        text=digest(REPORT_SOURCES),
+        settings={name: config[name] for name in (*REPORT_SETTINGS, *REPORTED_RULES)},
     script:
         "../scripts/replication_report.py"

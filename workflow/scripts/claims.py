@@ -1,5 +1,7 @@
 """Judge the paper's claims by the result tables, and set our extensions and timings apart."""
 
+import json
+
 import pandas as pd
 from claim_checks import costs, errors, predictive, printed_numbers, timings
 from claim_checks.claim import Kind, Verdict
@@ -46,10 +48,13 @@ def to_markdown(table: pd.DataFrame) -> str:
     paper, extension, timing = (table[table["kind"] == kind] for kind in Kind)
     counts = paper["verdict"].value_counts()
     tally = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in Verdict if verdict in counts)
+    ranges = paper.loc[paper["verdict"] == Verdict.HOLDS, "numbers"].map(json.loads)
+    fragile = sum(numbers.get("met") != numbers.get("tried") for numbers in ranges)
+    remark = f" Of those that hold, {fragile} do so over only a part of an open setting's range."
     stressed = [v if v == Verdict.HOLDS else f"**{v}**" for v in paper["verdict"]]
     last = {"verdict": "Verdict", "range": "Over an open setting"}
     return _PAGE.format(
-        tally=f"{len(paper)} claims. {tally.capitalize()}.",
+        tally=f"{len(paper)} claims. {tally.capitalize()}.{remark if fragile else ''}",
         paper=_section(paper.assign(verdict=stressed), "Claim", last),
         extension=_section(extension.replace(_ANSWERS), "Extension", {"verdict": "True?"}),
         timing=_section(timing.replace(_ANSWERS), "In measured time", {"verdict": "Met?"}),

@@ -1,9 +1,12 @@
 """Fig. 8: the solution and its error at the midpoint, with a source that rises steeply."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from toolkit.curves import GREY, legend_above, styled_runs
+from toolkit.digits import mpmath_difference
 from toolkit.figure_job import figure_job
 from toolkit.job import Settings
 from toolkit.methods import predictive, run_columns, trial_and_error
@@ -21,8 +24,10 @@ def compute(settings: Settings) -> pd.DataFrame:
         solution = sd.solve(problem, settings["t_end"], method)
         midpoint = len(solution.x) // 2
         t, u = solution.t[1:], solution.u[1:, midpoint]
-        truth = exact.steep_source(solution.x[midpoint], t, gamma, a, p)
+        evaluate = partial(exact.steep_source, solution.x[midpoint], t, gamma, a, p)
+        truth = evaluate()
         values = {"dt": np.diff(solution.t), "u": u, "exact": truth, "error": np.abs(u - truth)}
+        values["mpmath_difference"] = mpmath_difference(evaluate, settings["exact_digits"])
         parts.append(pd.DataFrame({**run_columns(problem, method), "t": t, **values}))
     return pd.concat(parts)
 

@@ -1,5 +1,6 @@
 """Fig. 9: a slab that fills from a reservoir, against the Fox-H solution."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from toolkit.curves import series_style
+from toolkit.digits import mpmath_difference
 from toolkit.figure_job import figure_job
 from toolkit.job import Settings
 from toolkit.labels import METHOD_NAMES, scientific
@@ -28,9 +30,8 @@ def compute(settings: Settings) -> pd.DataFrame:
     fine_x = np.linspace(0, settings["length"], settings["exact_points"])
     parts = []
     for t in settings["times"]:
-        truth, curve = (
-            exact.reservoir(x, t, images=settings["images"], **physics) for x in (problem.x, fine_x)
-        )
+        profile = partial(exact.reservoir, t=t, images=settings["images"], **physics)
+        truth, curve = profile(x=problem.x), profile(x=fine_x)
         for method in (trial_and_error(settings), predictive(settings)):
             # A run per time lands on it exactly and leaves the mesh before it as the paper's.
             solution = sd.solve(problem, t, method)
@@ -39,7 +40,8 @@ def compute(settings: Settings) -> pd.DataFrame:
             where = {"t": solution.t[-1], "x": solution.x}
             parts.append(pd.DataFrame({**run_columns(problem, method), **where, **values}))
         line = {"method": "exact", "gamma": problem.gamma, "t": t, "x": fine_x, "u": curve}
-        parts.append(pd.DataFrame(line))
+        difference = mpmath_difference(partial(profile, x=fine_x), settings["exact_digits"])
+        parts.append(pd.DataFrame(line | {"mpmath_difference": difference}))
     return pd.concat(parts).astype({"steps": "Int64"})
 
 

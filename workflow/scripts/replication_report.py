@@ -28,6 +28,14 @@ def typeset(files: Iterable[str], tables: Tables, settings: Settings, pdf: str) 
             raise
 
 
+def _largest_differences(tables: Tables) -> pd.DataFrame:
+    columns = {rule: table["mpmath_difference"] for rule, table in tables.items()}
+    return pd.DataFrame(
+        {"rule": rule, "values": column.count(), "difference": column.max()}
+        for rule, column in columns.items()
+    )
+
+
 def _records(table: pd.DataFrame) -> list[dict[str, object]]:
     """The rows, with None for a missing value: JSON has no NaN."""
     return table.astype(object).where(table.notna(), None).to_dict("records")
@@ -36,4 +44,6 @@ def _records(table: pd.DataFrame) -> list[dict[str, object]]:
 if __name__ == "__main__":
     with logged_job() as job:
         files = [*job.input.sources, *job.input.figures]
-        typeset(files, read_tables(job.input.tables), job.params.settings, job.output[0])
+        tables = read_tables(job.input.tables)
+        tables["mpmath"] = _largest_differences(read_tables(job.input.checked))
+        typeset(files, tables, job.params.settings, job.output[0])

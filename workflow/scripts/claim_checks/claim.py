@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from toolkit.job import Settings, Tables
 
@@ -42,7 +43,7 @@ class Finding:
 
     ours: str
     verdict: Verdict
-    numbers: Mapping[str, object] = field(default_factory=dict)
+    numbers: Mapping[str, Any] = field(default_factory=dict)
 
 
 Judge = Callable[[Tables, Settings], Finding]
@@ -94,7 +95,7 @@ class Claim:
         setting = self.open_setting
         if setting is None or not (findings := list(setting.vary(tables, settings))):
             return "", {}
-        values = [float(finding.numbers["value"]) for finding in findings]  # type: ignore[arg-type]
+        values = [finding.numbers["value"] for finding in findings]
         met = sum(finding.verdict == Verdict.HOLDS for finding in findings)
         low, high = (setting.spec.format(value) for value in (min(values), max(values)))
         text = (

@@ -106,7 +106,7 @@ def _any_time(measure: Callable[..., Finding], spec: str = "{:.2f}") -> OpenSett
     def vary(tables: Tables, settings: Settings) -> list[Finding]:
         return wherever_tested(partial(measure, tables, cost="work"), settings["times"])
 
-    return OpenSetting("at other end times", vary, spec)
+    return OpenSetting("over end times", vary, spec)
 
 
 @claim("Fixed steps cost t²", source="§3.1, Fig. 2", paper="exponent 2", criterion=QUADRATIC)

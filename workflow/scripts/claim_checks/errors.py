@@ -25,7 +25,7 @@ def _any_gamma(of: str, measure: Callable[[Any], Finding], spec: str) -> OpenSet
         runs = tables["error_vs_gamma"]
         return list(map(measure, runs[runs["tol"] == PAPER_RUN["tol"]].itertuples()))
 
-    return OpenSetting(f"{of} at other γ, which Fig. 5 does not state", vary, spec)
+    return OpenSetting(f"{of} over γ", vary, spec)
 
 
 def _evenness(least: float, largest: float) -> Finding:
@@ -47,7 +47,7 @@ def _nearness(largest: float) -> Finding:
     paper="of one order of magnitude",
     criterion="at γ = 1/4, τ = 1e-4, the largest is under 10 times the smallest",
     open_setting=_any_gamma(
-        "that ratio", lambda run: _evenness(run.least_error, run.max_error), "{:.2g}"
+        "that ratio", lambda run: _evenness(run.least_error, run.max_error), "{:.1f}"
     ),
 )
 def even_errors(tables: Tables, settings: Settings) -> Finding:

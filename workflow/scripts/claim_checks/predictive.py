@@ -1,6 +1,7 @@
 """The predictive controller: its exponent θ, its speed and its cycles."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -39,7 +40,7 @@ def _any_steps(tables: Tables, settings: Settings) -> Iterator[Finding]:
     source="§3.2, Fig. 6",
     paper="1 < θ < 2",
     criterion="every fit of Fig. 6",
-    open_setting=OpenSetting("least θ at other τ and ranges of steps", _any_steps),
+    open_setting=OpenSetting("least θ over τ and ranges of steps", _any_steps),
 )
 def theta_range(tables: Tables, settings: Settings) -> Finding:
     return _within_one_and_two(tables["fig6_theta_fits"])
@@ -52,7 +53,7 @@ def _any_run(measure: Callable[[pd.Series, Settings], Finding], spec: str) -> Op
         plausible = runs[runs["gamma"] == PAPER_RUN["gamma"]]
         return [measure(run, settings) for _, run in plausible.iterrows()]
 
-    return OpenSetting("at other τ and end times", vary, spec)
+    return OpenSetting("over τ and end times", vary, spec)
 
 
 def _alike(change: float, settings: Settings) -> Finding:
@@ -103,7 +104,8 @@ def predictive_is_faster(tables: Tables, settings: Settings) -> Finding:
     open_setting=_any_run(lambda run, _: about(run["speed_up"], "3"), "{:.2f}"),
 )
 def predictive_speed_up(tables: Tables, settings: Settings) -> Finding:
-    return about(speed_up(tables, "work"), "3", "{:.1f} times")
+    found = about(speed_up(tables, "work"), "3", "{:.1f} times")
+    return replace(found, ours=f"{found.ours} at τ = 1e-4")
 
 
 def _cycles(tables: Tables, expected: bool, **wanted: float) -> Finding:

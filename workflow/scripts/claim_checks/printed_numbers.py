@@ -43,7 +43,7 @@ def table1_times(tables: Tables, settings: Settings) -> Finding:
     source="Fig. 9",
     paper="seven times, from 1.91e-8 to 1.14e4",
     criterion=_SAME_DIGITS,
-    open_setting=OpenSetting("times matched with the weights rounded otherwise", _any_form, "{:g}"),
+    open_setting=OpenSetting("times matched, over ways to round the weights", _any_form, "{:g}"),
 )
 def fig9_times(tables: Tables, settings: Settings) -> Finding:
     nodes = select(tables["variants"], source="fig9", kept="full_step", gamma=0.25, tol=1e-3)

@@ -1,5 +1,6 @@
 """Running a script as a Snakemake job: its settings, its log and its files."""
 
+import gc
 import sys
 import time
 import traceback
@@ -23,6 +24,8 @@ def logged_job() -> Iterator[Any]:
     A failure leaves its traceback in the log and its message on the terminal.
     """
     job = sys.modules["__main__"].snakemake
+    # Collecting among the libraries' objects, above all at exit, costs a job about 0.4 s.
+    gc.freeze()
     started = time.perf_counter()
     with (
         Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as log,
@@ -41,6 +44,7 @@ def logged_job() -> Iterator[Any]:
             traceback.print_exc()
             sys.exit(f"{job.rule}: {type(error).__name__}: {error} (see {job.log[0]})")
         print(f"Finished in {time.perf_counter() - started:.1f} s")
+    gc.freeze()
 
 
 def read_tables(paths: Iterable[str]) -> Tables:
