@@ -31,7 +31,7 @@ def compute(settings: Settings) -> pd.DataFrame:
     parts = []
     for t in settings["times"]:
         profile = partial(exact.reservoir, t=t, images=settings["images"], **physics)
-        truth, curve = profile(x=problem.x), profile(x=fine_x)
+        truth, curve = profile(x=np.asarray(problem.x)), profile(x=fine_x)
         for method in (trial_and_error(settings), predictive(settings)):
             # A run per time lands on it exactly and leaves the mesh before it as the paper's.
             solution = sd.solve(problem, t, method)

@@ -13,7 +13,7 @@ import numpy as np
 
 import subdiffusion as sd
 from subdiffusion.exact import mittag_leffler
-from toolkit import problems
+from toolkit import laplace, problems
 
 
 class Solved(NamedTuple):
@@ -78,7 +78,9 @@ def oscillating(gamma: float, dx: float, frequency: float) -> Solved:
 
     def exact(t: np.ndarray) -> np.ndarray:
         driven = 2 * (residue * np.exp(pole * t)).real
-        driven += _inverse_laplace(transient, np.maximum(t, 1e-100))
+        late = np.maximum(t, 1e-100)
+        # Each time is scaled to 1, so that one inversion serves them all.
+        driven += laplace.invert(lambda s: transient(s / late) / late, [1.0])[0]
         return _first_mode(problem, _decay(problem, t) + driven)
 
     return Solved(problem, exact)
@@ -112,7 +114,7 @@ def _decay(problem: sd.Problem, t: np.ndarray) -> np.ndarray:
 
 
 def _first_mode(problem: sd.Problem, amplitudes: np.ndarray) -> np.ndarray:
-    return np.outer(amplitudes, np.sin(problem.x))
+    return np.outer(amplitudes, np.sin(np.asarray(problem.x)))
 
 
 def _relaxed(problem: sd.Problem, initial: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -121,13 +123,3 @@ def _relaxed(problem: sd.Problem, initial: np.ndarray, t: np.ndarray) -> np.ndar
     gamma = problems.order(problem)
     decays = mittag_leffler(-np.outer(t**gamma, _rates(problem)), gamma)
     return (decays * (modes @ initial * 2 / cells)) @ modes
-
-
-def _inverse_laplace(transform: Callable[[np.ndarray], np.ndarray], t: np.ndarray) -> np.ndarray:
-    """Bromwich's integral on a parabola, for a real function whose transform is singular on the
-    negative axis alone. Good to about 1e-13."""
-    spacing, focus = 3 / 18, math.pi * 18 / 12
-    root = 1 + 1j * spacing * (np.arange(19) + 0.5)
-    z = focus * root**2
-    terms = np.exp(z) * root * transform(z / t[:, None])
-    return 2 * spacing * focus / math.pi * terms.real.sum(axis=1) / t
