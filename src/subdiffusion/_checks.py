@@ -19,7 +19,8 @@ _ARGUMENTS = {
 
 
 def refuse(name: str, value: object, allowed: str) -> NoReturn:
-    raise ValueError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+    shown = value.item() if isinstance(value, np.generic) else value
+    raise ValueError(f"{name} must be {allowed}, got {reprlib.repr(shown)}")
 
 
 def number(

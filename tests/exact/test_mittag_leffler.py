@@ -84,6 +84,14 @@ def test_a_faint_tail_overtakes_the_exponential(beta):
     assert_allclose(mittag_leffler(z, 1, beta), [by_talbot(p, 1, beta) for p in z], rtol=RTOL)
 
 
+@pytest.mark.parametrize("excess", [-9e-3, -1e-5, -1e-16, 3e-16, 1.5e-8, 9e-3])
+def test_orders_next_to_one_are_accurate_without_mpmath(excess, monkeypatch):
+    z = -np.geomspace(1e-3, 1e12, 40)
+    expected = mittag_leffler(z, 1 + excess, digits=20).astype(float)
+    monkeypatch.setattr("subdiffusion.exact._mittag_leffler_floats.by_contour", None)
+    assert mittag_leffler(z, 1 + excess) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
 def test_vanishing_leading_term_far_out():
     z = -np.geomspace(1e20, 1e150, 14)
     assert_allclose(mittag_leffler(z, 0.3, 0.3), -(z**-2) / math.gamma(-0.3), rtol=RTOL)

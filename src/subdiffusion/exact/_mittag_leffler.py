@@ -26,7 +26,10 @@ def mittag_leffler(
 
     It is computed as (1/2πi) ∫ eˢ s^(α−β) / (s^α − z) ds around the negative axis and the poles.
     Where floats would cancel, mpmath takes over. The relative error is below 1e-12 until the
-    value underflows.
+    value underflows. A value that needs mpmath, such as one next to a zero, takes about a
+    millisecond, and any other some microseconds.
+
+    An optimiser may step to α ≤ 0, where the series has no sum: give it bounds.
 
     Parameters
     ----------

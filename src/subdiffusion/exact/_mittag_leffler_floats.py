@@ -1,7 +1,7 @@
 """The Mittag-Leffler function in floats, with a bound on its rounding error."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ Numbers = NDArray[Any]
 # A value stands if its estimated relative error is below this. The promise is 1e-12.
 _TRUSTED_ERROR = 2e-13
 _FALLBACK_BITS = 44
+# Within this of α = 1, a pole of the integrand at negative z is too far left to count.
+_NEAR_ONE = 0.01
 _WIDEST_EPS = np.finfo(np.longdouble).eps
 # On Windows and on Apple's processors a long double is no longer than a double.
 _TYPES = (np.complex128, np.clongdouble) if _WIDEST_EPS < 1e-17 else (np.complex128,)
@@ -30,9 +32,12 @@ def evaluate(z: Numbers, alpha: float, beta: float) -> Numbers:
     values[z == 0] = 1 / math.gamma(beta)
     pending = np.flatnonzero(np.isfinite(z) & (z != 0))
     is_real = z.dtype.kind == "f"
-    for dtype in _TYPES:
+    routes = [partial(_by_rule, dtype) for dtype in _TYPES]
+    if is_real and beta == 1 and abs(alpha - 1) < _NEAR_ONE:
+        routes.insert(1, _beside_the_exponential)
+    for route in routes:
         if pending.size:
-            found, error = _rule(alpha, beta, dtype)(z[pending])
+            found, error = route(z[pending], alpha, beta)
             found = found.real if is_real else found
             trusted = np.isfinite(found) & (error <= _TRUSTED_ERROR * np.abs(found))
             values[pending[trusted]] = found[trusted]
@@ -44,6 +49,24 @@ def evaluate(z: Numbers, alpha: float, beta: float) -> Numbers:
         except OverflowError:
             break
     return values
+
+
+def _by_rule(dtype: Any, z: Numbers, alpha: float, beta: float) -> tuple[Numbers, Numbers]:
+    return _rule(alpha, beta, dtype)(z)
+
+
+def _beside_the_exponential(z: Numbers, alpha: float, beta: float) -> tuple[Numbers, Numbers]:
+    """eᶻ plus the integral for E_α(z) − eᶻ, and the error, for z < 0 and β = 1.
+
+    Near α = 1, where fits linger, the tail is of the order α − 1, and the plain integral cancels.
+    """
+    weights, log_s = contour(beta, 2, FLOAT_RULE_BITS).in_floats()
+    s, excess = np.exp(log_s), np.expm1((alpha - 1) * log_s)
+    tops, powers, s = (v.astype(complex) for v in (-weights * s * excess, s + s * excess, s))
+    column = z[:, None]
+    terms = tops / (powers - column) * (column / (s - column))
+    errors = 8 * np.finfo(float).eps * (np.exp(z) + np.abs(terms).sum(axis=1))
+    return np.exp(z) + terms.sum(axis=1), np.where(z < 0, errors, np.inf)
 
 
 class _Rule:
