@@ -4,6 +4,7 @@ A tree becomes nested closures once, with every constant part already evaluated,
 calls the result thousands of times.
 """
 
+import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -27,31 +28,55 @@ def names_in(text: str) -> set[str]:
 class Formula:
     """A function of `variables`, in that order, in which the names in `values` are fixed.
 
-    `uses` holds the variables that appear in it.
+    `uses` holds the variables that appear in it. `aliases` gives a variable a second name.
     """
 
     def __init__(
-        self, text: str, variables: Sequence[str] = (), values: Mapping[str, float] | None = None
+        self,
+        text: str,
+        variables: Sequence[str] = (),
+        values: Mapping[str, float] | None = None,
+        aliases: Mapping[str, str] | None = None,
     ) -> None:
         self.text = text
         self.variables = tuple(variables)
-        fixed = {**CONSTANTS, **(values or {})}
-        known: dict[str, Part] = {name: np.float64(value) for name, value in fixed.items()}
-        known |= {name: operator.itemgetter(i) for i, name in enumerate(variables)}
+        self._values = values or {}
+        meanings = {name: name for name in variables} | dict(aliases or {})
         names = names_in(text)
-        if unknown := sorted(names - known.keys()):
-            name = unknown[0]
-            advice = f"call it, as in {name}(x)" if name in FUNCTIONS else suggest(name, known)
+        fixed = {**CONSTANTS, **self._values}
+        if unknown := sorted(names - fixed.keys() - meanings.keys()):
+            name, choices = unknown[0], {**fixed, **meanings}
+            advice = f"call it, as in {name}(x)" if name in FUNCTIONS else suggest(name, choices)
             raise FormulaError(f"unknown name {quote(name)} in {quote(text)}; {advice}")
-        self.uses = names & set(variables)
+        known: dict[str, Part] = {
+            name: operator.itemgetter(self.variables.index(meanings[name]))
+            if name in meanings
+            else np.float64(fixed[name])
+            for name in names
+        }
+        self.uses = {meanings[name] for name in names & meanings.keys()}
+        # The solver does not look for jumps in time in a function that has this mark.
+        self._is_steady = "t" not in self.uses
         with np.errstate(all="ignore"):
             self._evaluate = _as_function(_compile(parse(text), known))
 
+    def of(self, *variables: str, aliases: Mapping[str, str] | None = None) -> "Formula":
+        """Return the same text as a function of other variables."""
+        return Formula(self.text, variables, self._values, aliases)
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        """`Problem` tells K(x) from K(u, x, t) by this."""
+        kind = inspect.Parameter.POSITIONAL_ONLY
+        return inspect.Signature([inspect.Parameter(name, kind) for name in self.variables])
+
+    @np.errstate(all="ignore")
     def __call__(self, *arguments: ArrayLike) -> NDArray[np.float64]:
         """Evaluate, in the arguments' common shape. The caller judges NaN and infinity."""
         arrays = [np.asarray(argument, dtype=float) for argument in arguments]
-        with np.errstate(all="ignore"):
-            result = np.asarray(self._evaluate(arrays), dtype=float)
+        result = np.asarray(self._evaluate(arrays), dtype=float)
+        if len(self.uses) == len(arrays):
+            return result
         shape = np.broadcast(*arrays).shape
         return result if result.shape == shape else np.full(shape, result)
 
@@ -115,26 +140,35 @@ def _reporting(name: str) -> Callable[..., Any]:
 def _apply(function: Callable[..., Any], parts: list[Part]) -> Part:
     if not any(map(callable, parts)):
         return function(*parts)
+    # Each call of a closure costs as much as a small array operation, so constants get none.
+    match parts:
+        case [only]:
+            return lambda point: function(only(point))
+        case [left, right] if not callable(left):
+            return lambda point: function(left, right(point))
+        case [left, right] if not callable(right):
+            return lambda point: function(left(point), right)
+        case [left, right]:
+            return lambda point: function(left(point), right(point))
     arguments = [_as_function(part) for part in parts]
     return lambda point: function(*[argument(point) for argument in arguments])
 
 
 def _chain(symbols: Sequence[str], parts: list[Part]) -> Part:
     head = parts[0]
-    tail: list[tuple[Part, Part]] = []
-    for symbol, part in zip(symbols, parts[1:], strict=True):
-        if tail or callable(head) or callable(part):
-            tail.append((OPERATORS[symbol], _as_function(part)))
-        else:
-            head = OPERATORS[symbol](head, part)
-    if not tail:
+    links = [(OPERATORS[symbol], part) for symbol, part in zip(symbols, parts[1:], strict=True)]
+    while links and not callable(head):
+        combine, part = links.pop(0)
+        head = _apply(combine, [head, part])
+    if not links:
         return head
-    first = _as_function(head)
+    # A loop and not nested closures, which a long sum would take beyond the limit of recursion.
+    tail = [(combine, part, callable(part)) for combine, part in links]
 
     def evaluate(point: list[Any]) -> Any:
-        value = first(point)
-        for combine, operand in tail:
-            value = combine(value, operand(point))
+        value = head(point)
+        for combine, operand, varies in tail:
+            value = combine(value, operand(point) if varies else operand)
         return value
 
     return evaluate
