@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from subdiffusion._experiments.forms import Names
 from subdiffusion._experiments.keys import Keys
 from subdiffusion._input.errors import InputError
 from subdiffusion._input.formula import names_in
 from subdiffusion._input.functions import CONSTANTS
-from subdiffusion._input.validation import read_number, validate
+from subdiffusion._input.validation import read_number, spelled_like, validate
 
 # A formula may name these keys. So it may the coefficients, where they are constant.
 NUMBER_KEYS = (
@@ -44,12 +45,26 @@ class Case:
         for name, field in Keys.model_fields.items():
             if field.is_required() and name not in self.written:
                 raise InputError(f"{self.source}: {name}: this is required; add it")
-        return validate(Keys, self.written, self.source, self.values())
+        names = Names(self.values(), tuple(self.written.get("species") or ()))
+        keys = validate(Keys, self.written, self.source, names)
+        for name, species in keys.each_species().items():
+            if species.initial is None:
+                place = f"species.{name}.initial" if keys.species else "initial"
+                raise InputError(f"{self.source}: {place}: this is required; add it")
+        return keys
+
+    def place(self, key: str, species: str) -> str:
+        """Return where a species' key stands in the file."""
+        own = (self.written.get("species") or {}).get(species, ())
+        is_own = any(spelled_like(written, [key]) for written in own)
+        return f"species.{species}.{key}" if is_own else key
 
     def values(self) -> dict[str, float]:
         """Evaluate the names that formulas may use. A parameter hides a key of the same name."""
         named = (*NUMBER_KEYS, *COEFFICIENT_KEYS)
         texts = {key: self.written[key] for key in named if self.written.get(key) is not None}
+        # A sum of derivatives, a point or a list of values is no number.
+        texts = {key: text for key, text in texts.items() if not isinstance(text, list | dict)}
         texts |= self.parameters
         needs = {}
         for name, text in texts.items():
@@ -59,7 +74,7 @@ class Case:
         for name in self._in_order(needs):
             if name in COEFFICIENT_KEYS and name not in self.parameters:
                 varies = needs[name] - values.keys() - CONSTANTS.keys()
-                if varies or isinstance(texts[name], list):
+                if varies:
                     continue
             # Names that come later are never needed here; they serve "did you mean".
             known = dict.fromkeys(texts.keys() - set(COEFFICIENT_KEYS), 0.0) | values

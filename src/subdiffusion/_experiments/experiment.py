@@ -1,30 +1,21 @@
-"""Reading an experiment file, and expanding its sweep into cases."""
+"""Finding, reading and checking experiment files."""
 
-import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 from subdiffusion._experiments.case import Case
-from subdiffusion._experiments.keys import METHOD_OPTIONS, SYNONYMS, Keys
-from subdiffusion._experiments.record import COLUMNS
-from subdiffusion._experiments.setup import check_formulas, check_times, set_up
-from subdiffusion._input.errors import InputError, quote, suggest
-from subdiffusion._input.formula import names_in
-from subdiffusion._input.syntax import FormulaError, canonical_name
-from subdiffusion._input.validation import respell_keys, spelled_like
+from subdiffusion._experiments.expansion import expand, names_used
+from subdiffusion._experiments.keys import METHOD_OPTIONS
+from subdiffusion._experiments.probing import probe_exact
+from subdiffusion._experiments.setup import check_times, set_up
+from subdiffusion._input.errors import InputError
 from subdiffusion._input.yaml_file import read_yaml
-
-MAX_CASES = 10_000
-MAX_PARAMETERS = 200
 
 # Building a case's problem may be slow, so this many are tried before a run. The rest are tried
 # when their turn comes.
 _TRIED_CASES = 8
-_RESERVED = ("x", "t", "u", "pi", "e", "gamma", "and", "or", "not")
 
 
 @dataclass(frozen=True)
@@ -61,7 +52,8 @@ class Experiment:
                 with case.blame():
                     check_times(keys)
                 if index in tried:
-                    check_formulas(set_up(case))
+                    set_up(case)
+                    probe_exact(case, keys)
             except InputError as error:
                 if index == 0:
                     raise
@@ -69,14 +61,18 @@ class Experiment:
         self._check_options(methods)
 
     def warnings(self) -> list[str]:
-        """Return a line for each parameter without effect, such as a K meant as the diffusivity."""
-        used = set(_names_used([[case.written, case.parameters] for case in self.cases]))
+        """Return a line for each setting without effect, such as a K meant as the diffusivity."""
+        used = set(names_used([[case.written, case.parameters] for case in self.cases]))
         first = self.cases[0]
-        return [
-            f"{first.source}: parameters.{name}: no formula uses it, so it has no effect"
+        lines = [
+            f"parameters.{name}: no formula uses it, so it has no effect"
             for name in first.parameters
             if name not in used
         ]
+        keys = first.keys()
+        if keys.grid_error and keys.on_interval:
+            lines.append("grid_error: without `cells` it has no effect; see the column `error`")
+        return [f"{first.source}: {line}" for line in lines]
 
     def _as_written(self, case: Case) -> str:
         values = case.written | case.parameters
@@ -111,105 +107,6 @@ def read_experiment(path: str | os.PathLike[str]) -> Experiment:
     """Read a file. `Experiment.check` looks at the values."""
     data = read_yaml(path, unambiguous=("domain", "cells", "max_steps"))
     try:
-        return _expand(str(path), data)
+        return Experiment(*expand(str(path), data))
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _expand(source: str, data: dict[str, Any]) -> Experiment:
-    written = respell_keys(
-        {canonical_name(key): value for key, value in data.items()}
-        if not {"γ", "gamma"} <= data.keys()
-        else data,
-        (*Keys.model_fields, "description", "parameters", "sweep"),
-        SYNONYMS,
-    )
-    description = written.pop("description", None)
-    if isinstance(description, dict | list):
-        raise ValueError("description: expected text; put it in quotes")
-    parameters = _section("parameters", written.pop("parameters", None))
-    sweep = _section("sweep", written.pop("sweep", None))
-    used = set(_names_used([written, parameters, sweep]))
-    _check_parameters(parameters, used)
-    sweep = _read_sweep(sweep, parameters, used)
-    swept_keys = sweep.keys() & Keys.model_fields.keys() - parameters.keys()
-    cases = []
-    for combination in product(*sweep.values()):
-        case = Case(source, dict(written), dict(parameters))
-        for name, value in zip(sweep, combination, strict=True):
-            (case.written if name in swept_keys else case.parameters)[name] = value
-        cases.append(case)
-    return Experiment("" if description is None else str(description), cases, list(sweep))
-
-
-def _section(key: str, content: object) -> dict[str, Any]:
-    if content is None:
-        return {}
-    if not isinstance(content, dict):
-        example = "{rate: [1, 2]}" if key == "sweep" else "{rate: 2}"
-        raise ValueError(f"{key}: expected names with values, as in {example}")
-    if len(content) > MAX_PARAMETERS:
-        raise ValueError(f"{key}: more names than the limit of {MAX_PARAMETERS}")
-    section = {}
-    for written, value in content.items():
-        name = canonical_name(written)
-        if ":" in name:
-            raise ValueError(f"{key}: put a space after the colon in {quote(name)}")
-        if name in section:
-            raise ValueError(f"{key}: `{name}` is repeated as {quote(written)}; keep one of them")
-        section[name] = value
-    return section
-
-
-def _names_used(value: object) -> Iterator[str]:
-    if isinstance(value, dict | list):
-        for entry in value.values() if isinstance(value, dict) else value:
-            yield from _names_used(entry)
-    elif isinstance(value, str):
-        try:
-            yield from names_in(value)
-        except FormulaError:
-            # The fault is reported later, with its key. Until then any word may be a name.
-            yield from "".join(c if c.isalnum() or c == "_" else " " for c in value).split()
-
-
-def _check_parameters(parameters: dict[str, Any], used: set[str]) -> None:
-    for name in parameters:
-        if name in Keys.model_fields and (name == "gamma" or name not in used):
-            raise ValueError(f"parameters.{name}: this is a key; move it out of `parameters`")
-        if name in _RESERVED:
-            raise ValueError(f"parameters.{name}: formulas already use this name; choose another")
-        if not name.isidentifier():
-            raise ValueError(
-                f"parameters: {quote(name)} is not a name; use letters, digits and underscores"
-            )
-
-
-def _read_sweep(
-    written: dict[str, Any], parameters: dict[str, Any], used: set[str]
-) -> dict[str, list[Any]]:
-    sweep = {}
-    for name, values in written.items():
-        # A name that formulas use is a parameter, whether or not it has a value of its own.
-        if name not in parameters and (name not in used or name in _RESERVED):
-            key = spelled_like(name, Keys.model_fields)
-            if key is None:
-                meant = spelled_like(name, sorted(used)) or SYNONYMS.get(name.lower(), name)
-                advice = suggest(meant, (*parameters, *Keys.model_fields, *({meant} & used)))
-                raise ValueError(f"sweep: {quote(name)} is not a key or a parameter; {advice}")
-            name = key
-        if name in sweep:
-            raise ValueError(f"sweep: `{name}` is repeated; keep one of them")
-        if name in COLUMNS:
-            raise ValueError(
-                f"sweep.{name}: the summary has a column of this name; do not sweep it"
-            )
-        if not isinstance(values, list) or not values or None in values:
-            raise ValueError(f"sweep.{name}: expected a list such as [1, 2], not {quote(values)}")
-        sweep[name] = values
-    count = math.prod(map(len, sweep.values()))
-    if count > MAX_CASES:
-        raise ValueError(
-            f"sweep: {count:,} cases are more than the limit of {MAX_CASES:,}; sweep fewer values"
-        )
-    return sweep

@@ -13,13 +13,12 @@ from subdiffusion._files import atomic_path
 
 STATISTICS = ("steps", "trials", "work", "cpu_time")
 ERRORS = ("max_error", "final_error", "grid_error", "final_grid_error")
-COLUMNS = (
+RESERVED_COLUMNS = (
     "case",
     "status",
     "t_reached",
     *STATISTICS,
     *ERRORS,
-    "grid_order",
     "limited_by",
     "file",
     "message",

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from subdiffusion._experiments.record import (
-    COLUMNS,
     ERRORS,
+    STATISTICS,
     Record,
     record_path,
     remove_cases_after,
@@ -17,7 +17,8 @@ from subdiffusion._files import atomic_path
 
 FORMAT_VERSION = 1
 
-_OPTIONAL = (*ERRORS, "grid_order", "limited_by")
+_OPTIONAL = ("error", "resolved_from", *ERRORS, "grid_order", "limited_by")
+_COLUMNS = ("status", "t_reached", *STATISTICS, *_OPTIONAL, "file", "message")
 _PRINTED_ROWS = 20
 _PRINTED_FAILURES = 10
 
@@ -32,8 +33,8 @@ def write_summary(
         for number in range(1, count + 1)
     ]
     table = pd.DataFrame(rows).assign(**swept)
-    columns = [name for name in COLUMNS[1:] if name in table or name not in _OPTIONAL]
-    table = table.reindex(columns=["case", *swept, *columns])
+    columns = [name for name in _COLUMNS if name in table or name not in _OPTIONAL]
+    table = table.reindex(columns=list(dict.fromkeys(["case", *swept, *columns])))
     counts = ["steps", "trials"]
     table[counts] = table[counts].fillna(0).astype(int)
     table.attrs = {
@@ -59,8 +60,8 @@ def case_label(table: pd.DataFrame, index: int) -> str:
 def describe(table: pd.DataFrame) -> str:
     """Return the main columns as text, and what the estimate of the grid's error advises."""
     shown = ["case", *table.attrs["swept"], "status", "steps", "cpu_time"]
-    shown += [name for name in ERRORS if name in table]
-    formats = dict.fromkeys(("cpu_time", *ERRORS), "{:.2g}".format)
+    shown += [name for name in ("error", *ERRORS) if name in table and name not in shown]
+    formats = dict.fromkeys(("cpu_time", "error", *ERRORS), "{:.2g}".format)
     formats |= {
         name: "{:.6g}".format for name in table.attrs["swept"] if table[name].dtype == float
     }

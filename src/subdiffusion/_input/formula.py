@@ -41,6 +41,7 @@ class Formula:
         self.text = text
         self.variables = tuple(variables)
         self._values = values or {}
+        places = {name: place for place, name in enumerate(self.variables)}
         meanings = {name: name for name in variables} | dict(aliases or {})
         names = names_in(text)
         fixed = {**CONSTANTS, **self._values}
@@ -49,7 +50,7 @@ class Formula:
             advice = f"call it, as in {name}(x)" if name in FUNCTIONS else suggest(name, choices)
             raise FormulaError(f"unknown name {quote(name)} in {quote(text)}; {advice}")
         known: dict[str, Part] = {
-            name: operator.itemgetter(self.variables.index(meanings[name]))
+            name: operator.itemgetter(places[meanings[name]])
             if name in meanings
             else np.float64(fixed[name])
             for name in names

@@ -1,0 +1,148 @@
+"""From a file's content to its cases: the names that it defines, and its sweep."""
+
+import math
+from collections.abc import Collection, Iterator
+from itertools import product
+from typing import Any
+
+from subdiffusion._experiments.case import Case
+from subdiffusion._experiments.keys import MAX_SPECIES, SYNONYMS, Keys
+from subdiffusion._experiments.record import RESERVED_COLUMNS
+from subdiffusion._input.errors import quote, suggest
+from subdiffusion._input.formula import names_in
+from subdiffusion._input.syntax import FormulaError, canonical_name
+from subdiffusion._input.validation import respell_keys, spelled_like
+
+MAX_CASES = 10_000
+MAX_PARAMETERS = 200
+
+_RESERVED = ("x", "t", "u", "pi", "e", "gamma", "and", "or", "not")
+# Keys whose names a file may also give to parameters.
+_SECTIONS = {"breaks", "species", "fit"}
+_EXAMPLES = {
+    "parameters": "{rate: 2}",
+    "sweep": "{rate: [1, 2]}",
+    "species": "{free: {initial: 1}, bound: {initial: 0}}",
+}
+
+
+def expand(source: str, data: dict[str, Any]) -> tuple[str, list[Case], list[str]]:
+    """Return the description, the cases and the swept names."""
+    written = respell_keys(
+        {canonical_name(key): value for key, value in data.items()}
+        if not {"γ", "gamma"} <= data.keys()
+        else data,
+        (*Keys.model_fields, "description", "parameters", "sweep"),
+        SYNONYMS,
+    )
+    description = written.pop("description", None)
+    if isinstance(description, dict | list):
+        raise ValueError("description: expected text; put it in quotes")
+    parameters = _section("parameters", written.pop("parameters", None))
+    sweep = _section("sweep", written.pop("sweep", None))
+    used = set(names_used([written, parameters, sweep]))
+    _check_parameters(parameters, used)
+    sweep = _read_sweep(sweep, parameters, used)
+    swept_keys = sweep.keys() & Keys.model_fields.keys() - parameters.keys() - (_SECTIONS & used)
+    if whole := sorted(swept_keys & {"species", "fit"}):
+        raise ValueError(f"sweep.{whole[0]}: sweep a parameter that it uses instead")
+    if written.get("species") is not None:
+        written["species"] = _read_species(written["species"], [*parameters, *sweep])
+    cases = []
+    for combination in product(*sweep.values()):
+        case = Case(source, dict(written), dict(parameters))
+        for name, value in zip(sweep, combination, strict=True):
+            (case.written if name in swept_keys else case.parameters)[name] = value
+        cases.append(case)
+    return "" if description is None else str(description), cases, list(sweep)
+
+
+def _section(key: str, content: object) -> dict[str, Any]:
+    if content is None:
+        return {}
+    if not isinstance(content, dict):
+        raise ValueError(f"{key}: expected names with values, as in {_EXAMPLES[key]}")
+    if len(content) > MAX_PARAMETERS:
+        raise ValueError(f"{key}: more names than the limit of {MAX_PARAMETERS}")
+    section = {}
+    for written, value in content.items():
+        name = canonical_name(written)
+        if ":" in name:
+            raise ValueError(f"{key}: put a space after the colon in {quote(name)}")
+        if name in section:
+            raise ValueError(f"{key}: `{name}` is repeated as {quote(written)}; keep one of them")
+        section[name] = value
+    return section
+
+
+def names_used(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for entry in value.values() if isinstance(value, dict) else value:
+            yield from names_used(entry)
+    elif isinstance(value, str):
+        try:
+            yield from names_in(value)
+        except FormulaError:
+            # The fault is reported later, with its key. Until then any word may be a name.
+            yield from "".join(c if c.isalnum() or c == "_" else " " for c in value).split()
+
+
+def _check_parameters(parameters: dict[str, Any], used: set[str]) -> None:
+    for name in parameters:
+        if name in Keys.model_fields.keys() - _SECTIONS and (name == "gamma" or name not in used):
+            raise ValueError(f"parameters.{name}: this is a key; move it out of `parameters`")
+        _check_name("parameters", name, _RESERVED)
+
+
+def _check_name(section: str, name: str, taken: Collection[str]) -> None:
+    if name in taken:
+        raise ValueError(f"{section}.{name}: formulas already use this name; choose another")
+    if not name.isidentifier():
+        raise ValueError(
+            f"{section}: {quote(name)} is not a name; use letters, digits and underscores"
+        )
+
+
+def _read_species(content: object, parameters: list[str]) -> dict[str, Any]:
+    species = _section("species", content)
+    if not 1 <= len(species) <= MAX_SPECIES:
+        raise ValueError(f"species: give from 1 to {MAX_SPECIES} of them, not {len(species)}")
+    for name, keys in species.items():
+        # The usual names u and v stay free, though u then no longer means "this species".
+        _check_name("species", name, {*_RESERVED, *parameters} - {"u"})
+        if isinstance(keys, dict) and any(canonical_name(key).lower() == "gamma" for key in keys):
+            raise ValueError(
+                f"species.{name}.gamma: an order for each species is not supported; "
+                "give one `gamma` for all"
+            )
+    return {name: {} if keys is None else keys for name, keys in species.items()}
+
+
+def _read_sweep(
+    written: dict[str, Any], parameters: dict[str, Any], used: set[str]
+) -> dict[str, list[Any]]:
+    sweep = {}
+    for name, values in written.items():
+        # A name that formulas use is a parameter, whether or not it has a value of its own.
+        if name not in parameters and (name not in used or name in _RESERVED):
+            key = spelled_like(name, Keys.model_fields)
+            if key is None:
+                meant = spelled_like(name, sorted(used)) or SYNONYMS.get(name.lower(), name)
+                advice = suggest(meant, (*parameters, *Keys.model_fields, *({meant} & used)))
+                raise ValueError(f"sweep: {quote(name)} is not a key or a parameter; {advice}")
+            name = key
+        if name in sweep:
+            raise ValueError(f"sweep: `{name}` is repeated; keep one of them")
+        if name in RESERVED_COLUMNS:
+            raise ValueError(
+                f"sweep.{name}: the summary has a column of this name; do not sweep it"
+            )
+        if not isinstance(values, list) or not values or None in values:
+            raise ValueError(f"sweep.{name}: expected a list such as [1, 2], not {quote(values)}")
+        sweep[name] = values
+    count = math.prod(map(len, sweep.values()))
+    if count > MAX_CASES:
+        raise ValueError(
+            f"sweep: {count:,} cases are more than the limit of {MAX_CASES:,}; sweep fewer values"
+        )
+    return sweep

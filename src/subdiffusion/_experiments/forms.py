@@ -1,0 +1,216 @@
+"""The forms that the values of an experiment's keys may take."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
+
+from subdiffusion._input.errors import DECIMAL_POINT, quote, suggest
+from subdiffusion._input.formula import Formula
+from subdiffusion._input.validation import (
+    Model,
+    Number,
+    read_formula,
+    read_number,
+    respell_keys,
+    spelled_like,
+)
+
+MAX_TIMES = 1_000_000
+
+_CONDITIONS = ("dirichlet", "neumann", "robin", "reflecting")
+_INFINITY = ("inf", ".inf", "infinity", "∞")
+
+
+class Names(dict[str, float]):
+    """What a formula may name beside its variables: these numbers, and some may the `species`."""
+
+    def __init__(self, values: Mapping[str, float], species: tuple[str, ...]) -> None:
+        super().__init__(values)
+        self.species = species
+
+
+def _formula_of(*variables: str) -> PlainValidator:
+    return PlainValidator(lambda value, info: read_formula(value, variables, info.context))
+
+
+def _of_the_solution(value: object, info: ValidationInfo) -> Formula:
+    names: Any = info.context
+    return read_formula(value, ("u", "x", "t", *names.species), names)
+
+
+def _numbers(entries: list[Any], info: ValidationInfo) -> NDArray[np.float64]:
+    return np.array([read_number(entry, info.context or {}) for entry in entries])
+
+
+def _profile(value: object, variable: str, info: ValidationInfo) -> Formula | NDArray[np.float64]:
+    """A value for each node: a list of them, or a formula."""
+    if isinstance(value, list):
+        return _numbers(value, info)
+    return read_formula(value, (variable,), info.context or {})
+
+
+def _initial(value: object, info: ValidationInfo) -> Any:
+    if isinstance(value, Mapping):
+        return InitialPoint.model_validate(value, context=info.context)
+    return _profile(value, "x", info)
+
+
+def _source(value: object, info: ValidationInfo) -> Any:
+    if isinstance(value, Mapping):
+        return SourcePoint.model_validate(value, context=info.context)
+    return read_formula(value, ("x", "t"), info.context or {})
+
+
+def _derivative(value: object, info: ValidationInfo) -> "float | list[Term]":
+    """An order, a term, or a list of terms."""
+    if not isinstance(value, Mapping | list):
+        return _order(read_number(value, info.context or {}))
+    terms = value if isinstance(value, list) else [value]
+    if not all(isinstance(term, Mapping) for term in terms):
+        raise ValueError(
+            "write a sum of derivatives as [{order: 1}, {order: 0.3, weight: 2}], "
+            "and several cases as `sweep: {gamma: [0.3, 1]}`"
+        )
+    # A weight of 0, as in a sweep, leaves the term out.
+    present = [term for term in _TERMS.validate_python(terms, context=info.context) if term.weight]
+    if not present:
+        raise ValueError("give at least one term with a weight above 0")
+    return present
+
+
+def _order(order: float) -> float:
+    if order > 1:
+        raise ValueError(
+            f"must be less than or equal to 1, not `{order:.12g}`; orders above 1 are not supported"
+        )
+    if order <= 0:
+        raise ValueError(f"must be greater than 0, not `{order:.12g}`")
+    return order
+
+
+def _series(value: object, info: ValidationInfo) -> NDArray[np.float64]:
+    """A number, a list of numbers, or `count` values of a `formula` as s runs from 0 to 1."""
+    if not isinstance(value, Mapping):
+        return _numbers(value if isinstance(value, list) else [value], info)
+    spacing = respell_keys(value, ("formula", "count"))
+    if len(spacing) < 2:
+        raise ValueError("give both keys, as in {formula: 10 * s^2, count: 101}")
+    count = read_number(spacing["count"], info.context or {})
+    if not (2 <= count <= MAX_TIMES and count.is_integer()):
+        raise ValueError(f"count must be a whole number from 2 to {MAX_TIMES:,}, not {count:g}")
+    formula = read_formula(spacing["formula"], ("s",), info.context or {})
+    return formula.finite(np.linspace(0, 1, int(count)))
+
+
+def _interval(value: object, info: ValidationInfo) -> tuple[float, float]:
+    if not isinstance(value, list) or len(value) != 2:
+        comma = f"; {DECIMAL_POINT}" if isinstance(value, list) and len(value) > 2 else ""
+        raise ValueError(f"expected the two ends, as in [0, pi], not {quote(value)}{comma}")
+    start, end = (_end_of_interval(entry, info.context or {}) for entry in value)
+    if not start < end:
+        raise ValueError(f"the first end must be below the second, not [{start:g}, {end:g}]")
+    return start, end
+
+
+def _end_of_interval(value: object, names: Mapping[str, float]) -> float:
+    text = str(value).replace("−", "-").strip()
+    word = text.lstrip("+- ")
+    if word.lower() in _INFINITY and word not in names:
+        return -np.inf if text.startswith("-") else np.inf
+    return read_number(value, names)
+
+
+def _yes_or_no(value: object) -> bool:
+    if value is None:
+        raise ValueError("the value is missing; write true or false")
+    word = str(value).lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"must be true or false, not {quote(value)}")
+    return word in ("true", "yes", "on", "1")
+
+
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+YesOrNo = Annotated[bool, BeforeValidator(_yes_or_no)]
+Derivative = Annotated[Any, PlainValidator(_derivative)]
+Ends = Annotated[Any, PlainValidator(_interval)]
+Series = Annotated[Any, PlainValidator(_series)]
+Nodes = Annotated[Any, PlainValidator(lambda value, info: _profile(value, "s", info))]
+Initial = Annotated[Any, PlainValidator(_initial)]
+Source = Annotated[Any, PlainValidator(_source)]
+OfT = Annotated[Any, _formula_of("t")]
+OfX = Annotated[Any, _formula_of("x")]
+OfXT = Annotated[Any, _formula_of("x", "t")]
+OfUXT = Annotated[Any, PlainValidator(_of_the_solution)]
+
+
+class Term(Model):
+    """One of a sum of derivatives."""
+
+    order: Annotated[Number, AfterValidator(_order)]
+    weight: NotNegative = 1.0
+    tempering: NotNegative = 0.0
+
+
+_TERMS = TypeAdapter(list[Term])
+
+
+class InitialPoint(Model):
+    point: Number
+    amount: Number = 1.0
+
+
+class SourcePoint(Model):
+    point: Number
+    amount: OfT = Formula("1", ("t",))
+
+
+class RobinKeys(Model):
+    """a·u + b·∂u/∂n = value."""
+
+    a: Number
+    b: Number
+    value: OfT
+
+
+class End(Model):
+    """The condition at one end. Exactly one key is set."""
+
+    dirichlet: OfT = None
+    neumann: OfT = None
+    robin: RobinKeys | None = None
+    reflecting: bool = False
+
+    @property
+    def value(self) -> Formula:
+        return self.robin.value if self.robin else self.dirichlet or self.neumann
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_condition(cls, data: Any) -> Any:
+        if spelled_like(data, ["reflecting"]):
+            return {"reflecting": True}
+        if isinstance(data, Mapping) and len(data) == 1:
+            ((name, value),) = respell_keys(data, _CONDITIONS).items()
+            if name == "reflecting" and value in (None, True, {}):
+                return {"reflecting": True}
+            if name != "reflecting" and value is not None:
+                return data
+        advice = suggest(str(data), ["reflecting"])
+        if advice.startswith("choose"):
+            advice = (
+                "write one of {dirichlet: 0}, {neumann: 0}, {robin: {a: 1, b: 1, value: 0}} and "
+                "reflecting"
+            )
+        raise ValueError(f"{quote(data)} is not a boundary condition; {advice}")

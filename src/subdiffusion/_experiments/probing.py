@@ -1,0 +1,80 @@
+"""Trying a case's formulas at sample points, so that a NaN is reported with its key.
+
+The points lie inside the domain and after t = 0, because on the edge a formula may be singular.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from subdiffusion._arrays import Array
+from subdiffusion._experiments.case import Case
+from subdiffusion._experiments.forms import SourcePoint
+from subdiffusion._experiments.keys import Keys
+from subdiffusion._experiments.model import diffusivity_of, domain_of
+from subdiffusion._input.formula import Formula
+
+# Fractions that miss the round times and places at which a formula may be singular.
+_TIMES = np.concatenate([[1e-6, 1e-3], np.linspace(0.01, 1, 30)]) / np.sqrt(1 + 1e-5)
+_PLACES = np.linspace(0.001, 1, 200) / np.sqrt(1 + 1e-3)
+_MAX_NODES = 2000
+
+
+def probe_formulas(case: Case, keys: Keys) -> None:
+    """Try the formulas of the equation."""
+    with case.blame():
+        x = _sample_grid(keys)
+    times = keys.t_end * _TIMES[:, None]
+    nodes, faces = _thinned(x[1:-1]), _thinned((x[1:] + x[:-1]) / 2)
+    species = keys.each_species()
+    start = {}
+    for name, own in species.items():
+        with case.blame(case.place("initial", name)):
+            start[name] = _initial_values(own.initial, x, nodes)
+    for name, own in species.items():
+        u, others = start[name], start.values() if keys.species else ()
+        for key, value in own.given(*type(own).model_fields).items():
+            with case.blame(case.place(key, name)):
+                if key in ("left", "right") and not value.reflecting:
+                    value.value.finite(times)
+                elif isinstance(value, SourcePoint):
+                    value.amount.finite(times)
+                elif key == "source":
+                    value.finite(nodes, times)
+                elif key == "drift":
+                    value.finite(faces)
+                elif key == "reaction":
+                    value.finite(u, nodes, times[0], *others)
+                elif key == "diffusivity":
+                    formula = diffusivity_of(value, name)
+                    formula.finite(*(u, nodes, times) if "u" in formula.variables else [faces])
+
+
+def probe_exact(case: Case, keys: Keys) -> None:
+    """Try the exact solutions, which may be slow and which a solve does not need."""
+    x = _thinned(_sample_grid(keys))
+    for name, own in keys.each_species().items():
+        if own.exact is not None:
+            with case.blame(case.place("exact", name)):
+                own.exact.finite(x, keys.t_end * np.array([[0.01], [1]]))
+
+
+def _sample_grid(keys: Keys) -> Array:
+    domain = domain_of(keys)
+    if not keys.on_interval:
+        return domain
+    start, end = keys.domain
+    # An infinite domain has no scale until the solver finds one.
+    return start + (end - start) * _PLACES if end - start < np.inf else np.empty(0)
+
+
+def _initial_values(initial: Any, x: Array, nodes: Array) -> Array:
+    if isinstance(initial, Formula):
+        return initial.finite(nodes)
+    if isinstance(initial, np.ndarray) and initial.shape == x.shape:
+        return _thinned(initial[1:-1])
+    return np.ones_like(nodes)  # A point, or a list that `Problem` will refuse.
+
+
+def _thinned(values: Array) -> Array:
+    return values[np.linspace(0, values.size - 1, min(values.size, _MAX_NODES)).astype(int)]
