@@ -1,0 +1,142 @@
+"""A solution on as many times and places as a figure needs, at bounded cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subdiffusion._arrays import Array
+from subdiffusion._results.solution import Solution
+
+_TIMES = 300
+_MAX_EVEN_TIMES = 1200
+_NODES = 400
+_BLOCK_POINTS = 250_000
+# Toward an infinite end, the view stops where u is level to this share of its range.
+_VISIBLE = 3e-3
+# A peak leaves the view if it is so much higher than what ever covers this share of the width.
+_SPIKE, _BROAD = 1.5, 0.05
+
+
+class Picture(NamedTuple):
+    """`u` has the axes t, species and x."""
+
+    t: Array
+    x: Array
+    u: Array
+
+
+def picture_of(solution: Solution) -> Picture:
+    times, x = picture_times(solution), _places(solution)
+    return Picture(times, x, values_at(solution, times, x))
+
+
+def interpolates(solution: Solution) -> bool:
+    return solution._history.pieces is not None and solution.t.size > 1
+
+
+def resolved(solution: Solution, times: Array) -> Array:
+    """Those of the times at which the solution's `error` holds."""
+    return times[solution._accuracy.covers(times)] if solution._accuracy else times
+
+
+def values_at(solution: Solution, times: Array, x: Array) -> Array:
+    """u with the axes t, species and x."""
+    parts = [solution(t, x).reshape(t.size, -1, x.size) for t in blocks(solution, times)]
+    return np.concatenate(parts)
+
+
+def blocks(solution: Solution, times: Array) -> list[Array]:
+    """The times, in runs that are short enough to evaluate at once."""
+    length = max(1, _BLOCK_POINTS // solution.u[0].size)
+    return [times[start : start + length] for start in range(0, times.size, length)]
+
+
+def spread(size: int, count: int) -> NDArray[np.int_]:
+    """Choose at most `count` of `size` indices: the ends, and more near the start than later."""
+    if size <= count:
+        return np.arange(size)
+    even, early = np.linspace(0, size - 1, count // 2), np.geomspace(1, size, count // 2) - 1
+    return np.unique(np.round(np.concatenate([even, early])).astype(int))
+
+
+def picture_times(solution: Solution) -> Array:
+    t = solution.t
+    if not interpolates(solution):
+        return resolved(solution, t[spread(t.size, _TIMES)])
+    # One step may span half a period of an oscillation, which fewer samples would alias.
+    even = min(_MAX_EVEN_TIMES, _TIMES // 2 * (1 + t.size // 20))
+    fractions = np.concatenate([np.linspace(0, 1, even + 1), np.logspace(-8, 0, 8 * 20 + 1)])
+    return resolved(solution, t[-1] * np.unique(np.round(fractions, 14)))
+
+
+def value_range(x: Array, u: Array) -> tuple[float, float]:
+    """The range to show of one species. A point's early spike would flatten all the rest."""
+    if x.size == 1:
+        return float(u.min()), float(u.max())
+    sizes, lengths = np.abs(u), np.gradient(x)
+    order = np.argsort(-sizes, axis=1)
+    place = (lengths[order].cumsum(axis=1) >= _BROAD * lengths.sum()).argmax(axis=1)
+    broad = np.take_along_axis(sizes, order, axis=1)[np.arange(len(u)), place]
+    ceiling = _SPIKE * max(broad.max(), sizes[-1].max())
+    shown = u[sizes.max(axis=1) <= ceiling]
+    return float(shown.min()), float(shown.max())
+
+
+def logarithmic_start(picture: Picture) -> float | None:
+    """Where a logarithmic time axis should start, or None if a linear one serves.
+
+    A linear axis would hide a solution that does most of its changing early.
+    """
+    t, x = picture.t, picture.x
+    if t.size < 4:
+        return None
+    # By length and not by node, as the eye sees it where the nodes crowd.
+    lengths = np.gradient(x) if x.size > 1 else np.ones(1)
+    starts = []
+    for u in picture.u.swapaxes(0, 1):
+        shown = u.clip(*value_range(x, u))
+        starts.append(early_start(t, np.abs(np.diff(shown, axis=0)) @ lengths))
+    return min(filter(None, starts), default=None)
+
+
+def early_start(t: Array, changes: Array) -> float | None:
+    """When the `changes` between the times begin, if much of them is over in the first 5%."""
+    total = np.cumsum(changes)
+    if t.size < 4 or not total[-1] > 0 or np.interp(t[-1] / 20, t[1:], total) < 0.4 * total[-1]:
+        return None
+    return float(t[1:][np.searchsorted(total, 0.03 * total[-1])])
+
+
+def _places(solution: Solution) -> Array:
+    x = solution.x
+    if solution._accuracy is None:
+        return _thinned(x, _NODES)
+    start, end = _view(solution)
+    # The nodes crowd at layers and jumps, and are far apart where u is smooth.
+    nodes = _thinned(x[(start <= x) & (x <= end)], _NODES)
+    return np.union1d(nodes, np.linspace(start, end, _NODES // 2))
+
+
+def _view(solution: Solution) -> tuple[float, float]:
+    body, nodes = solution._body, solution.x
+    assert body
+    if np.isfinite(body.end - body.start):
+        return body.start, body.end
+    x = np.union1d(_thinned(nodes, 4 * _NODES), np.linspace(nodes[0], nodes[-1], _NODES))
+    t = resolved(solution, solution.t)
+    u = values_at(solution, t[spread(t.size, 40)], x)
+    # Each time on its own scale, so that a late, low plume counts as much as an early spike.
+    ranges = np.ptp(u, axis=2, keepdims=True)
+    visible = np.maximum(_VISIBLE * ranges, 10 * solution.settings["tol"])
+    first, last = 0, x.size - 1
+    if np.isinf(body.start):
+        first = max(int((np.abs(u - u[..., :1]) > visible).any(axis=(0, 1)).argmax()) - 1, 0)
+    if np.isinf(body.end):
+        level = (np.abs(u - u[..., -1:]) > visible).any(axis=(0, 1))[::-1].argmax()
+        last -= max(int(level) - 1, 0)
+    return float(x[first]), float(x[last])
+
+
+def _thinned(x: Array, count: int) -> Array:
+    return x[np.linspace(0, x.size - 1, min(x.size, count)).round().astype(int)]

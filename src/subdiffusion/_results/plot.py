@@ -1,0 +1,117 @@
+"""Profiles at several times and the map over x and t: a row of two panels for each species."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from subdiffusion._arrays import Array
+from subdiffusion._plotting import COLOURS, as_text, journal_style, new_figure
+from subdiffusion._results.picture import Picture, logarithmic_start, picture_of, value_range
+from subdiffusion._results.solution import Solution
+
+_PROFILES = 6
+
+
+def draw(solution: Solution) -> Figure:
+    if not solution.t.size:
+        raise ValueError("there is nothing to plot, as the run stopped before its first saved time")
+    picture, names = picture_of(solution), species_labels(solution.settings.get("species", []))
+    with journal_style():
+        figure = new_figure(7.5, 0.3 + 2.5 * len(names))
+        rows = figure.subplots(len(names), 2, squeeze=False)
+        if solution.settings.get("problem") == "System":
+            _draw_system(*rows[0], picture)
+        else:
+            draw_species(rows, picture, names)
+    return figure
+
+
+def species_labels(species: Sequence[str]) -> list[str]:
+    return [as_text(name) for name in species] or ["$u$"]
+
+
+def draw_species(
+    rows: Sequence[Sequence[Axes]] | np.ndarray, picture: Picture, names: list[str], case: str = ""
+) -> None:
+    """Fill a pair of panels for each species. `case` is added to the first pair's titles."""
+    start = logarithmic_start(picture)
+    for (profiles, field), u, name in zip(rows, picture.u.swapaxes(0, 1), names, strict=True):
+        limits = value_range(picture.x, u)
+        _draw_profiles(profiles, picture.t, picture.x, u, start, limits)
+        _draw_map(field, picture.t, picture.x, u, start, limits, name)
+        profiles.set(xlabel="$x$", ylabel=name)
+        field.set_xlabel("$x$")
+    for axes, title in zip(rows[0], ("Profiles", "Space–time map"), strict=True):
+        axes.set_title(f"{title}, {case}" if case else title)
+
+
+def _draw_system(left: Axes, right: Axes, picture: Picture) -> None:
+    """Its rows need not be neighbours in space, so the map does not blend them."""
+    t, rows, u = picture.t, picture.x, picture.u[:, 0]
+    start, limits = logarithmic_start(picture), (float(u.min()), float(u.max()))
+    if rows.size > len(COLOURS):
+        _draw_profiles(left, t, rows, u, start, limits)
+        left.set(xlabel="row", ylabel="$u$", title="Profiles")
+    else:
+        shown = t >= (start or 0)
+        for row, values in zip(rows, u[shown].T, strict=True):
+            left.plot(t[shown], values, marker="o" * (t.size == 1), label=f"{row:g}")
+        _add_legend(left, "row")
+        left.set(xlabel="$t$", ylabel="$u$", xscale="log" if start else "linear", title="Rows")
+        right.set_xticks(rows)
+    edges = np.concatenate([rows[:1] - 0.5, (rows[1:] + rows[:-1]) / 2, rows[-1:] + 0.5])
+    _draw_map(right, t, edges.repeat(2)[1:-1], u.repeat(2, axis=1), start, limits, "$u$")
+    right.set(xlabel="row", title="Map over rows and time")
+
+
+def _draw_profiles(
+    axes: Axes, t: Array, x: Array, u: Array, start: float | None, limits: tuple[float, float]
+) -> None:
+    low, high = limits
+    fits = (low <= u.min(axis=1)) & (u.max(axis=1) <= high)
+    if t.size <= _PROFILES + 2:
+        wanted = t
+    elif start is None:
+        wanted = np.linspace(t[0], t[-1], _PROFILES)
+    else:
+        first = t[fits & (t >= start)][0]
+        decades = max(np.ceil(np.log10(t[-1] / first) / (_PROFILES - 2) * 2) / 2, 0.5)
+        wanted = np.append(t[0], t[-1] / 10 ** (decades * np.arange(_PROFILES - 1)))
+    rows = np.unique(np.abs(t - wanted[:, None]).argmin(axis=1))
+    for row, colour in zip(rows, colormaps["plasma"](np.linspace(0, 0.85, rows.size)), strict=True):
+        axes.plot(x, u[row], color=colour, label=format(float(f"{t[row]:.3g}"), "g"))
+    if not fits[rows].all() and low < high:
+        axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+    _add_legend(axes, "$t$")
+
+
+def _add_legend(axes: Axes, title: str) -> None:
+    axes.legend(
+        title=title, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1, borderaxespad=0.1
+    )
+
+
+def _draw_map(
+    axes: Axes,
+    t: Array,
+    x: Array,
+    u: Array,
+    start: float | None,
+    limits: tuple[float, float],
+    name: str,
+) -> None:
+    shown = t >= (start or 0)
+    t, u = t[shown], u[shown]
+    if t.size == 1:  # One time has no extent, so it is drawn as a band.
+        axes.set_yticks(t)
+        t, u = t + np.array([-0.01, 0.01]) * (t[0] or 1), u[[0, 0]]
+    low, high = max(limits[0], u.min()), min(limits[1], u.max())
+    beyond = ("neither", "min", "max", "both")[int(u.min() < low) + 2 * int(u.max() > high)]
+    mesh = axes.pcolormesh(
+        x, t, u, shading="gouraud", cmap="cividis", vmin=low, vmax=high, rasterized=True
+    )
+    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=name, extend=beyond)
+    axes.set(ylabel="$t$", yscale="log" if start else "linear")
