@@ -13,28 +13,34 @@ from subdiffusion._input.errors import InputError
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 _RUN_DESCRIPTION = """\
-Solve every case of one experiment file, without Snakemake.
+Solve or fit every case of one experiment file, without Snakemake.
 
 DIR receives summary.parquet (a row per case), case-001.parquet and so on (the
-solutions), and NAME.png. They replace the results of an earlier run in DIR.
+solutions), NAME.png, and for a fit fit.parquet and fit.txt. They replace the
+results of an earlier run in DIR.
 """
 _RUN_EPILOG = """\
 an experiment file:
   gamma: 0.5                 # order of the time derivative, 0 < gamma <= 1
-  domain: [0, pi]
-  cells: 200
+  domain: [0, pi]            # an end may be inf; `cells: 200` fixes the grid
   initial: sin(x)
   reaction: -rate * u        # also diffusivity, drift, source, geometry
   left: {dirichlet: 0}       # or neumann, robin, reflecting
   right: {dirichlet: 0}
   t_end: 100
-  tol: 1e-6
+  tol: 1e-6                  # bounds the error, in space and in time
   parameters: {rate: 2}
   sweep: {gamma: [0.25, 0.5, 0.75]}
   exact: mittag_leffler(-(1 + rate) * t^gamma, gamma) * sin(x)
-  grid_error: true           # estimate the grid's error by refinement
 
-docs/experiments.md lists every key and function.
+to fit it to measurements, add:
+  fit:
+    data: decay.csv          # relative to the experiment file
+    columns: {t: Time, value: Signal}
+    observe: mean            # a formula in u, mean, integral and flux
+    free: {gamma: [0.05, 1], rate: [0, inf]}
+
+docs/experiments.md leads to every key and function.
 
 exit status:
   0 if every case was solved, 1 if a case failed or a file could not be written,
@@ -74,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser(
         "run",
-        help="solve one experiment file",
+        help="solve or fit one experiment file",
         description=_RUN_DESCRIPTION,
         epilog=_RUN_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -108,9 +114,15 @@ def _run(options: argparse.Namespace) -> int:
         print(f"warning: {warning}", file=sys.stderr)
 
     from subdiffusion._experiments.figure import draw_figure
+    from subdiffusion._experiments.fit_results import remove_fits
     from subdiffusion._experiments.record import remove_cases_after
     from subdiffusion._experiments.running import run_case
-    from subdiffusion._experiments.summary import describe, describe_failures, write_summary
+    from subdiffusion._experiments.summary import (
+        describe,
+        describe_failures,
+        describe_fits,
+        write_summary,
+    )
 
     folder, name, count = options.out, options.file.stem, len(experiment.cases)
     figure = folder / f"{name}.png"
@@ -119,14 +131,17 @@ def _run(options: argparse.Namespace) -> int:
     (folder / "summary.parquet").unlink(missing_ok=True)
     figure.unlink(missing_ok=True)
     remove_cases_after(folder, 0)
+    remove_fits(folder)
 
     for number, case in enumerate(experiment.cases, start=1):
         print(f"case {number} of {count}", file=sys.stderr, flush=True)
         run_case(case, folder, number, progress=sys.stderr.isatty())
     table = write_summary(folder, count, experiment.swept_values(), experiment.description)
     draw_figure(folder, name, figure)
-    print(describe(table))
-    print(f"Wrote summary.parquet, the solutions and {figure.name} to {folder}")
+    is_fit = table.attrs.get("is_fit", False)
+    print(describe_fits(table, folder) if is_fit else describe(table))
+    fits = "fit.parquet, fit.txt, " * is_fit
+    print(f"Wrote {fits}summary.parquet, the solutions and {figure.name} to {folder}")
     failures = describe_failures(table, str(options.file), folder)
     return _complain(failures, _FAILED) if failures else 0
 

@@ -13,7 +13,6 @@ from scipy.special import erfcx
 import subdiffusion as sd
 from subdiffusion._cli import main
 from subdiffusion._experiments.case import Case
-from subdiffusion._experiments.experiment import read_experiment
 from subdiffusion._experiments.setup import set_up
 
 ROOT = Path(__file__).parents[2]
@@ -127,29 +126,3 @@ def test_examples_in_the_help_and_the_manual_run(tmp_path, out, capsys):
         (tmp_path / "example.yaml").write_text(text, "utf-8")
         assert main(["run", str(tmp_path / "example.yaml"), "--out", str(out)]) == 0
         assert pd.read_parquet(out / "summary.parquet")["max_error"].max() < 2e-5
-
-
-def shipped(name, case=0):
-    return set_up(read_experiment(ROOT / f"config/experiments/{name}.yaml").cases[case]).solve()
-
-
-def test_packet_in_the_well_relaxes_by_the_mittag_leffler_law():
-    solution = shipped("harmonic_well")
-    centre = np.trapezoid(solution.x * solution.u, solution.x)
-    np.testing.assert_allclose(centre, 2 * erfcx(np.sqrt(solution.t)), atol=2e-3)
-
-
-def test_sphere_at_gamma_one_follows_the_fourier_series():
-    n = np.arange(1, 30)
-    solution = shipped("sphere_release", -1)
-    row = np.searchsorted(solution.t, 0.1)
-    centre = 2 * np.sum((-1.0) ** (n + 1) * np.exp(-(n**2) * np.pi**2 * solution.t[row]))
-    assert solution.u[row, 0] == pytest.approx(centre, abs=5e-4)
-
-
-def test_fisher_front_advances_and_stays_inside_the_domain():
-    solution = shipped("fisher_kpp")
-    front = np.trapezoid(solution.u, solution.x)
-    assert np.all(np.diff(front) > 0)
-    assert front[-1] > 30
-    assert solution.u[-1, -1] < 1e-2

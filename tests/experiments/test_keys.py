@@ -18,7 +18,7 @@ X = np.linspace(0, np.pi, 21)
 
 def test_every_python_argument_is_a_key():
     arguments = {*inspect.signature(sd.Problem).parameters, *inspect.signature(sd.solve).parameters}
-    assert arguments - {"problem", "progress"} <= Keys.model_fields.keys()
+    assert arguments - {"problem", "progress", "vectorized"} <= Keys.model_fields.keys()
     for name, options in METHOD_OPTIONS.items():
         method = getattr(sd, name.title().replace("_", ""))
         assert set(options) == {field.name for field in dataclasses.fields(method) if field.init}
@@ -133,7 +133,9 @@ def test_parameter_without_effect_gets_a_warning(run, capsys):
 def test_a_comma_separates_where_no_decimal_fits(tmp_path):
     path = tmp_path / "tight.yaml"
     path.write_text("gamma: 1\ndomain: [0,5]\ninitial: 1\nt_end: 1\nsweep: {cells: [10,20]}")
-    assert set_up(read_experiment(path).cases[1]).x.tolist() == np.linspace(0, 5, 21).tolist()
+    assert (
+        set_up(read_experiment(path).cases[1]).problem.x.tolist() == np.linspace(0, 5, 21).tolist()
+    )
 
 
 @pytest.mark.parametrize(
@@ -141,17 +143,17 @@ def test_a_comma_separates_where_no_decimal_fits(tmp_path):
     [
         ({"gamma": None, "gama": 0.5}, "unknown key `gama`; did you mean `gamma`?"),
         ({"gamma": None, "source": "gamma"}, "gamma: this is required"),
-        ({"gamma": 1.5}, "gamma: must be less than or equal to 1"),
+        ({"gamma": 1.5}, "gamma: orders above 1 are not supported"),
         ({"gamma": "0,5"}, "gamma: cannot read `0,5`"),
         ({"cells": "10**12"}, "cells: must be less than or equal to 1000000"),
-        ({"cells": None}, "cells: this is required"),
+        ({"cells": None, "method": "fixed_step", "dt": 0.1}, "cells: the method fixed_step needs"),
         ({"t_end": "9^9^9^9"}, "t_end: `9^9^9^9` is infinite"),
         ({"domain": [1, 0]}, "domain: the first end"),
         ({"domain": [0, 0, 5]}, "with a point"),
         ({"x": "s"}, "either `domain`"),
         ({"initial": "x^gama"}, "initial: unknown name `gama` in `x^gama`; did you mean `gamma`?"),
         ({"initial": "sin(x) / x"}, "initial: `sin(x) / x` gives NaN at x = 0"),
-        ({"diffusivity": "t"}, "diffusivity: unknown name `t`"),
+        ({"drift": "t"}, "drift: unknown name `t`"),
         ({"diffusivity": -1}, "diffusivity"),
         ({"source": "sqrt(1/2 - t)"}, "source: `sqrt(1/2 - t)` gives NaN at t = 0.5"),
         ({"reaction": "log(u - 2)"}, "reaction: `log(u - 2)` gives NaN"),

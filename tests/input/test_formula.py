@@ -102,7 +102,7 @@ def test_nan_is_reported_with_its_place():
         ("1 if 2 else 3", "where"),
         ("9^9^9^9", "infinite"),
         ("(-8)^(1/3)", "NaN"),
-        ("mittag_leffler(-1, 5)", "alpha"),
+        ("mittag_leffler(-1, 50)", "alpha"),
         ("__import__(1)", "not a function"),
         ("pi.real", "out of place"),
         ("[1][0]", "out of place"),

@@ -1,10 +1,10 @@
 """One case of an experiment: its text, and the numbers that its names stand for."""
 
 import graphlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
 
 from subdiffusion._experiments.forms import Names
 from subdiffusion._experiments.keys import Keys
@@ -23,11 +23,26 @@ COEFFICIENT_KEYS = ("initial", "diffusivity", "drift", "source")
 
 @dataclass(frozen=True)
 class Case:
-    """The keys and parameters as written, with one value of each swept name. Plain data."""
+    """The keys and parameters as written, with one value of each swept name. Plain data.
+
+    A fit uses the rows of `group`, or all of them, and `digest` changes with their numbers.
+    """
 
     source: str
     written: dict[str, Any]
     parameters: dict[str, Any]
+    group: str | None = None
+    digest: str = ""
+
+    @property
+    def is_fit(self) -> bool:
+        return self.written.get("fit") is not None
+
+    def with_values(self, values: Mapping[str, Any]) -> "Case":
+        """Return the case with other values for some of its parameters or keys."""
+        own = {name: value for name, value in values.items() if name in self.parameters}
+        keys = {name: value for name, value in values.items() if name not in own}
+        return replace(self, written=self.written | keys, parameters=self.parameters | own)
 
     @contextmanager
     def blame(self, key: str = "") -> Iterator[None]:
@@ -37,20 +52,23 @@ class Case:
         except InputError:
             raise
         except ValueError as error:
-            raise InputError(": ".join(filter(None, (self.source, key, str(error))))) from None
+            self._refuse(key, str(error))
+
+    def _refuse(self, key: str, message: str) -> NoReturn:
+        raise InputError(": ".join(filter(None, (self.source, key, message)))) from None
 
     def keys(self) -> Keys:
         """Return the validated keys."""
         # First, so that a missing key is not reported as an unknown name in some formula.
         for name, field in Keys.model_fields.items():
             if field.is_required() and name not in self.written:
-                raise InputError(f"{self.source}: {name}: this is required; add it")
+                self._refuse(name, "this is required; add it")
         names = Names(self.values(), tuple(self.written.get("species") or ()))
         keys = validate(Keys, self.written, self.source, names)
         for name, species in keys.each_species().items():
             if species.initial is None:
                 place = f"species.{name}.initial" if keys.species else "initial"
-                raise InputError(f"{self.source}: {place}: this is required; add it")
+                self._refuse(place, "this is required; add it")
         return keys
 
     def place(self, key: str, species: str) -> str:
@@ -70,6 +88,8 @@ class Case:
         for name, text in texts.items():
             with self.blame(self._place(name)):
                 needs[name] = names_in(text) if text and isinstance(text, str) else set()
+        if needs.get("gamma", set()) & {"x", "t", "u"}:
+            self._refuse("gamma", "must be a constant, as a variable order is not supported")
         values: dict[str, float] = {}
         for name in self._in_order(needs):
             if name in COEFFICIENT_KEYS and name not in self.parameters:
@@ -87,10 +107,10 @@ class Case:
             order = list(graphlib.TopologicalSorter(needs).static_order())
         except graphlib.CycleError as error:
             circle = error.args[1]
-            raise InputError(
-                f"{self.source}: {self._place(circle[0])}: defined in a circle "
-                f"({' → '.join(circle)}); give one of these a number"
-            ) from None
+            self._refuse(
+                self._place(circle[0]),
+                f"defined in a circle ({' → '.join(circle)}); give one of these a number",
+            )
         return [name for name in order if name in needs]
 
     def _place(self, name: str) -> str:

@@ -1,24 +1,32 @@
-"""From a file's content to its cases: the names that it defines, and its sweep."""
+"""From a file's content to its cases: the names that it defines, its sweep and its groups."""
 
 import math
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from subdiffusion._experiments.case import Case
-from subdiffusion._experiments.keys import MAX_SPECIES, SYNONYMS, Keys
+from subdiffusion._experiments.keys import MAX_SPECIES, SYNONYMS, DataKeys, FitKeys, Keys
+from subdiffusion._experiments.measured import rows_by_group
 from subdiffusion._experiments.record import RESERVED_COLUMNS
 from subdiffusion._input.errors import quote, suggest
 from subdiffusion._input.formula import names_in
 from subdiffusion._input.syntax import FormulaError, canonical_name
-from subdiffusion._input.validation import respell_keys, spelled_like
+from subdiffusion._input.validation import Model, respell_keys, spelled_like, validate
 
 MAX_CASES = 10_000
 MAX_PARAMETERS = 200
 
 _RESERVED = ("x", "t", "u", "pi", "e", "gamma", "and", "or", "not")
 # Keys whose names a file may also give to parameters.
-_SECTIONS = {"breaks", "species", "fit"}
+_SECTIONS = {"breaks", "species", "curve", "fit"}
+_FIT_SYNONYMS = {
+    **dict.fromkeys(("bounds", "parameters", "vary"), "free"),
+    **dict.fromkeys(("file", "path"), "data"),
+    **dict.fromkeys(("group", "groupby"), "by"),
+    "x": "at",
+}
 _EXAMPLES = {
     "parameters": "{rate: 2}",
     "sweep": "{rate: [1, 2]}",
@@ -44,7 +52,7 @@ def expand(source: str, data: dict[str, Any]) -> tuple[str, list[Case], list[str
     _check_parameters(parameters, used)
     sweep = _read_sweep(sweep, parameters, used)
     swept_keys = sweep.keys() & Keys.model_fields.keys() - parameters.keys() - (_SECTIONS & used)
-    if whole := sorted(swept_keys & {"species", "fit"}):
+    if whole := sorted(swept_keys & {"species", "curve", "fit"}):
         raise ValueError(f"sweep.{whole[0]}: sweep a parameter that it uses instead")
     if written.get("species") is not None:
         written["species"] = _read_species(written["species"], [*parameters, *sweep])
@@ -54,7 +62,36 @@ def expand(source: str, data: dict[str, Any]) -> tuple[str, list[Case], list[str
         for name, value in zip(sweep, combination, strict=True):
             (case.written if name in swept_keys else case.parameters)[name] = value
         cases.append(case)
+    if cases[0].is_fit:
+        cases = _with_data(cases)
     return "" if description is None else str(description), cases, list(sweep)
+
+
+def _with_data(cases: list[Case]) -> list[Case]:
+    """A case for each of these and each group of the measurements."""
+    source, fit = cases[0].source, cases[0].written["fit"]
+    if not isinstance(fit, dict):
+        raise ValueError("fit: expected keys with values, as in {data: release.csv, free: [K]}")
+    with cases[0].blame("fit"):
+        fit = respell_keys(fit, FitKeys.model_fields, _FIT_SYNONYMS)
+    data = {key: value for key, value in fit.items() if key in DataKeys.model_fields}
+    groups = rows_by_group(source, validate(_Section, {"fit": data}, source).fit)
+    if (count := len(cases) * len(groups)) > MAX_CASES:
+        raise ValueError(
+            f"fit.by: {count:,} cases are more than the limit of {MAX_CASES:,}; split the data"
+        )
+    # A group with no time above 0 fails later, alone and with its cause.
+    ends = {name: float(rows.frame["t"].to_numpy().max(initial=0)) for name, rows in groups.items()}
+    digests = {name: rows.digest() for name, rows in groups.items()}
+    return [
+        replace(case, written={"t_end": ends[name] or 1} | case.written, group=name, digest=digest)
+        for case in cases
+        for name, digest in digests.items()
+    ]
+
+
+class _Section(Model):
+    fit: DataKeys
 
 
 def _section(key: str, content: object) -> dict[str, Any]:

@@ -7,10 +7,12 @@ from typing import Any
 
 from subdiffusion._experiments.case import Case
 from subdiffusion._experiments.expansion import expand, names_used
-from subdiffusion._experiments.keys import METHOD_OPTIONS
+from subdiffusion._experiments.fitting import check_fit
+from subdiffusion._experiments.keys import METHOD_OPTIONS, Keys
 from subdiffusion._experiments.probing import probe_exact
+from subdiffusion._experiments.record import ESTIMATES, FIT_COLUMNS, RESERVED_COLUMNS
 from subdiffusion._experiments.setup import check_times, set_up
-from subdiffusion._input.errors import InputError
+from subdiffusion._input.errors import InputError, quote
 from subdiffusion._input.yaml_file import read_yaml
 
 # Building a case's problem may be slow, so this many are tried before a run. The rest are tried
@@ -20,14 +22,20 @@ _TRIED_CASES = 8
 
 @dataclass(frozen=True)
 class Experiment:
-    """An experiment file. `swept` lists the swept names, of which the last varies fastest."""
+    """An experiment file. `swept` lists the swept names, of which the last varies fastest.
+
+    A fit's groups vary faster still.
+    """
 
     description: str
     cases: list[Case]
     swept: list[str]
 
     def swept_values(self) -> dict[str, list[Any]]:
-        """Return each swept name's value in every case: numbers if all are, or else text."""
+        """Return each swept name's value in every case: numbers if all are, or else text.
+
+        A fit's groups come last, as text, under the name of their column.
+        """
         values = [case.values() for case in self.cases] if self.swept else []
         columns: dict[str, list[Any]] = {}
         for name in self.swept:
@@ -38,6 +46,11 @@ class Experiment:
                 columns[name] = [getattr(case.keys(), name) for case in self.cases]
             else:
                 columns[name] = [str(case.written[name]).replace("'", "") for case in self.cases]
+        if self.cases[0].group is not None and (fit := self.cases[0].keys().fit):
+            name = str(fit.by)
+            while name in (*columns, *RESERVED_COLUMNS, *ESTIMATES, *FIT_COLUMNS, "grid_order"):
+                name = f"by_{name}"
+            columns[name] = [case.group for case in self.cases]
         return columns
 
     def check(self) -> None:
@@ -51,9 +64,13 @@ class Experiment:
                 methods.add(keys.method)
                 with case.blame():
                     check_times(keys)
+                    self._check_swept_names(keys)
                 if index in tried:
                     set_up(case)
                     probe_exact(case, keys)
+                if keys.fit:
+                    with case.blame():
+                        check_fit(case, keys, keys.fit)
             except InputError as error:
                 if index == 0:
                     raise
@@ -72,11 +89,25 @@ class Experiment:
         keys = first.keys()
         if keys.grid_error and keys.on_interval:
             lines.append("grid_error: without `cells` it has no effect; see the column `error`")
+        if keys.fit:
+            lines += [
+                f"{key}: a fit chooses its own, so this shapes only the solution that is saved"
+                for key in ("tol", "rtol", "max_step", "max_steps")
+                if key in first.written
+            ]
+            lines += ["curve: it has no effect, as the figure shows the fit"] * bool(keys.curve)
         return [f"{first.source}: {line}" for line in lines]
 
     def _as_written(self, case: Case) -> str:
         values = case.written | case.parameters
-        return ", ".join(f"{name} = {values[name]}" for name in self.swept)
+        group = [] if case.group is None else [f"of the group {quote(case.group)}"]
+        return ", ".join([*(f"{name} = {values[name]}" for name in self.swept), *group])
+
+    def _check_swept_names(self, keys: Keys) -> None:
+        taken = (*ESTIMATES * keys.on_interval, *FIT_COLUMNS * bool(keys.fit))
+        for name in self.swept:
+            if name in taken:
+                raise ValueError(f"sweep.{name}: the summary has a column of this name; rename it")
 
     def _check_options(self, methods: set[str]) -> None:
         case = self.cases[0]
@@ -105,8 +136,10 @@ def find_experiments(folder: str | os.PathLike[str]) -> dict[str, Path]:
 
 def read_experiment(path: str | os.PathLike[str]) -> Experiment:
     """Read a file. `Experiment.check` looks at the values."""
-    data = read_yaml(path, unambiguous=("domain", "cells", "max_steps"))
+    data = read_yaml(path, unambiguous=("domain", "cells", "max_steps", "between", "fit.free.*"))
     try:
         return Experiment(*expand(str(path), data))
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None

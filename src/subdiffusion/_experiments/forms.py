@@ -17,6 +17,7 @@ from pydantic import (
 
 from subdiffusion._input.errors import DECIMAL_POINT, quote, suggest
 from subdiffusion._input.formula import Formula
+from subdiffusion._input.syntax import canonical_name
 from subdiffusion._input.validation import (
     Model,
     Number,
@@ -92,7 +93,8 @@ def _derivative(value: object, info: ValidationInfo) -> "float | list[Term]":
 def _order(order: float) -> float:
     if order > 1:
         raise ValueError(
-            f"must be less than or equal to 1, not `{order:.12g}`; orders above 1 are not supported"
+            "orders above 1 are not supported, so it must be less than or equal to 1, "
+            f"not `{order:.12g}`"
         )
     if order <= 0:
         raise ValueError(f"must be greater than 0, not `{order:.12g}`")
@@ -131,6 +133,26 @@ def _end_of_interval(value: object, names: Mapping[str, float]) -> float:
     return read_number(value, names)
 
 
+def _free(value: object, info: ValidationInfo) -> dict[str, tuple[float, float]]:
+    """Names with their bounds, or names alone."""
+    if isinstance(value, str):
+        value = [value]
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        value = dict.fromkeys(value)
+    if not isinstance(value, Mapping) or not value:
+        raise ValueError("expected names with their bounds, as in {gamma: [0.05, 1], K: [0, inf]}")
+    free = {}
+    for written, bounds in value.items():
+        name = canonical_name(written)
+        if name in free:
+            raise ValueError(f"`{name}` is repeated as {quote(written)}; keep one of them")
+        try:
+            free[name] = _interval(["-inf", "inf"] if bounds is None else bounds, info)
+        except ValueError as error:
+            raise ValueError(f"the bounds of {quote(name)}: {error}") from None
+    return free
+
+
 def _yes_or_no(value: object) -> bool:
     if value is None:
         raise ValueError("the value is missing; write true or false")
@@ -145,6 +167,7 @@ NotNegative = Annotated[Number, Field(ge=0)]
 YesOrNo = Annotated[bool, BeforeValidator(_yes_or_no)]
 Derivative = Annotated[Any, PlainValidator(_derivative)]
 Ends = Annotated[Any, PlainValidator(_interval)]
+Free = Annotated[Any, PlainValidator(_free)]
 Series = Annotated[Any, PlainValidator(_series)]
 Nodes = Annotated[Any, PlainValidator(lambda value, info: _profile(value, "s", info))]
 Initial = Annotated[Any, PlainValidator(_initial)]

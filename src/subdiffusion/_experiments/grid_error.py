@@ -7,8 +7,9 @@ import numpy as np
 import subdiffusion as sd
 from subdiffusion._arrays import Array
 from subdiffusion._experiments.record import Record
-from subdiffusion._experiments.sampling import error_times, values_at
+from subdiffusion._experiments.sampling import error_times
 from subdiffusion._experiments.setup import Setup, set_up
+from subdiffusion._results.picture import values_at
 
 # Near a thin wire the order climbs from 1/2 to 2 as the cells shrink. Refining until this share
 # of the estimate is extrapolated gets within 3% there; at second order two halvings suffice.
@@ -26,7 +27,7 @@ def estimate_grid_error(
 ) -> None:
     """Add the grid's error, its order and what limits the answer to `record`."""
     keys, method = setup.keys, setup.method
-    times = error_times(solution, interpolates=keys.t_eval is None)
+    times = error_times(solution)
     if times.size == 0:
         return
     size = np.abs(solution.u[-1]).max()
@@ -36,9 +37,10 @@ def estimate_grid_error(
         method = sd.GivenMesh(solution.t, memory=method.memory)
     noise = _NOISE * getattr(method, "tol", 0) + 1e-12 * size
 
-    fields = [values_at(solution, times)]
+    fields = [values_at(solution, times, solution.x)]
     for split in _SPLITS:
-        fields.append(values_at(_solve_finer(setup, split, method, progress), times, split))
+        finer = _solve_finer(setup, split, method, progress)
+        fields.append(values_at(finer, times, finer.x[::split]))
         if len(fields) < 3:
             continue
         rest = _error_of_finest(fields, noise)

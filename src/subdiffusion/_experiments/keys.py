@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from subdiffusion._experiments import forms
+from subdiffusion._experiments.observing import Curve, Observation
 from subdiffusion._input.validation import Count, Model, Number, one_of
 
 MAX_CELLS = 1_000_000
@@ -49,6 +50,28 @@ class Species(Model):
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
+class Columns(Model):
+    """What the file of measurements calls each quantity."""
+
+    t: str = "t"
+    value: str = "value"
+    x: str | None = None
+    sigma: str | None = None
+
+
+class DataKeys(Model):
+    """The keys of a fit that make its cases, and so are read before any formula."""
+
+    data: Annotated[str, Field(min_length=1)]
+    columns: Columns = Columns()
+    by: str | None = None
+
+
+class FitKeys(Observation, DataKeys):
+    free: forms.Free
+    residuals: Annotated[str, one_of("absolute", "log")] = "absolute"
+
+
 class Keys(Species):
     """One case. A key left at None takes the default of the Python interface."""
 
@@ -77,6 +100,9 @@ class Keys(Species):
     max_step: forms.Positive | None = None
     max_steps: Annotated[Count, Field(ge=1)] | None = None
     grid_error: forms.YesOrNo = False
+
+    curve: Curve | None = None
+    fit: FitKeys | None = None
 
     @property
     def on_interval(self) -> bool:

@@ -133,5 +133,5 @@ def _condition(end: End) -> Any:
     return sd.Dirichlet(value) if end.dirichlet else sd.Neumann(value)
 
 
-def _number_or_function(formula: Formula) -> float | Formula:
+def _number_or_function(formula: Formula) -> Any:
     return formula if formula.uses else float(formula.finite(*[0.0] * len(formula.variables)))

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subdiffusion._files import atomic_path
 
 STATISTICS = ("steps", "trials", "work", "cpu_time")
 ERRORS = ("max_error", "final_error", "grid_error", "final_grid_error")
+ESTIMATES = ("error", "resolved_from")
+FIT_COLUMNS = ("rms", "converged", "prefers", "warnings")
+# Any summary may have these. The others take a name away only from the files that need them.
 RESERVED_COLUMNS = (
     "case",
     "status",
@@ -49,18 +51,20 @@ def remove_cases_after(folder: Path, last: int) -> None:
 
 @dataclass
 class Record:
-    """A case's row of the summary, and the curves that the figure draws."""
+    """A case's row of the summary, the curves that the figure draws, and what a fit found."""
 
     row: dict[str, Any] = field(default_factory=dict)
-    curves: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    curves: dict[str, Any] = field(default_factory=dict)
+    fit: dict[str, Any] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
         with atomic_path(path) as scratch:
-            arrays: dict[str, Any] = {"row": json.dumps(self.row), **self.curves}
-            np.savez(scratch, **arrays)
+            fit = json.dumps(self.fit).encode()
+            np.savez(scratch, row=json.dumps(self.row), fit=fit, **self.curves)
 
     @classmethod
     def load(cls, path: Path) -> "Record":
         with np.load(path) as file:
             curves = dict(file)
-        return cls(json.loads(str(curves.pop("row"))), curves)
+        row, fit = curves.pop("row"), curves.pop("fit", np.array("{}"))
+        return cls(json.loads(row.item()), curves, json.loads(fit.item()))

@@ -1,4 +1,4 @@
-"""Solving one case and writing its files.
+"""Solving or fitting one case, and writing its files.
 
 A failure is written into the case's record and not raised. Snakemake would otherwise delete the
 partial solution, start no further case, and on a cluster discard the rest of the case's group.
@@ -11,27 +11,30 @@ import pandas as pd
 
 import subdiffusion as sd
 from subdiffusion._experiments.case import Case
+from subdiffusion._experiments.fitting import fit_case
 from subdiffusion._experiments.grid_error import estimate_grid_error
 from subdiffusion._experiments.record import STATISTICS, Record, record_path, solution_path
-from subdiffusion._experiments.sampling import error_times, largest_difference, picture
+from subdiffusion._experiments.sampling import error_times, figure_curves, true_errors
 from subdiffusion._experiments.setup import Setup, set_up
 from subdiffusion._files import atomic_path
 
 
 def run_case(case: Case, folder: Path, number: int, progress: bool = False) -> Record:
-    """Solve a case, and write its solution (as far as it got) and its record into `folder`."""
+    """Run a case, and write its solution (as far as it got) and its record into `folder`."""
     record = Record({"status": "solved", "message": ""})
     solution = None
     try:
+        if case.is_fit:
+            case, solution = fit_case(case, record, progress)
         setup = set_up(case)
         try:
-            solution = setup.solve(progress=progress)
+            solution = solution or setup.solve(progress=progress)
         except sd.SolverError as error:
             solution = error.partial
             record.row |= {"status": "failed", "message": str(error), "t_reached": float(error.t)}
         if solution is not None:
             _measure(setup, solution, record, whole_field=number == 1)
-        if setup.keys.grid_error and record.row["status"] == "solved":
+        if setup.keys.grid_error and not setup.keys.on_interval and not record.row["message"]:
             estimate_grid_error(setup, solution, record, progress)
     except Exception as error:
         # A failed solve stays the reported cause, whatever its partial solution then does.
@@ -49,7 +52,7 @@ def run_case(case: Case, folder: Path, number: int, progress: bool = False) -> R
 def _explain(error: Exception, case: Case) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; use fewer `cells`, or save fewer times with `t_eval`"
-    if isinstance(error, ValueError):
+    if isinstance(error, ValueError | sd.SolverError):
         return str(error).removeprefix(f"{case.source}: ")
     return f"{type(error).__name__}: {error}"
 
@@ -58,17 +61,15 @@ def _measure(setup: Setup, solution: sd.Solution, record: Record, whole_field: b
     keys = setup.keys
     record.row |= {name: np.asarray(solution.stats[name]).item() for name in STATISTICS}
     record.row.setdefault("t_reached", keys.t_end)
+    if solution.error is not None and np.isfinite(solution.error):
+        record.row |= {"error": solution.error, "resolved_from": solution.resolved_from}
     if solution.t.size == 0:
         return
-    record.curves |= picture(solution, keys.geometry, interpolates=keys.t_eval is None)
-    if not whole_field:
-        record.curves["u"] = record.curves["u"][-1:]
-    times = error_times(solution, interpolates=keys.t_eval is None)
-    if keys.exact is None or times.size == 0:
+    if not keys.fit:
+        record.curves |= figure_curves(keys, solution, whole_field)
+    if all(own.exact is None for own in keys.each_species().values()):
         return
-    with setup.case.blame("exact"):
-        error = largest_difference(
-            solution, lambda t: keys.exact.finite(setup.x, t[:, None]), times
-        )
-    record.curves |= {"error_t": times, "error": error}
-    record.row |= {"max_error": float(error.max()), "final_error": float(error[-1])}
+    if (times := error_times(solution)).size:
+        error = true_errors(setup, solution, times)
+        record.curves |= {"error_t": times, "error": error}
+        record.row |= {"max_error": float(error.max()), "final_error": float(error[-1])}

@@ -11,7 +11,10 @@ from subdiffusion import _checks as checks
 from subdiffusion._experiments.case import Case
 from subdiffusion._experiments.keys import METHOD_OPTIONS, Keys
 from subdiffusion._experiments.model import build_model
+from subdiffusion._experiments.observing import check_observation
 from subdiffusion._experiments.probing import probe_formulas
+from subdiffusion._model.coupled import species_of
+from subdiffusion._model.problem import extent, is_immobile, require_finite_solution
 
 _METHODS: dict[str, tuple[Callable[..., Any], str | None]] = {
     # The class, and the option for which it has no default.
@@ -46,7 +49,26 @@ def set_up(case: Case, split: int = 1) -> Setup:
     probe_formulas(case, keys)
     with case.blame():
         method = _method(keys)
-    return Setup(case, keys, build_model(case, keys, split), method)
+    setup = Setup(case, keys, build_model(case, keys, split), method)
+    _check_model(setup)
+    return setup
+
+
+def _check_model(setup: Setup) -> None:
+    """Refuse early what `solve` and the measurements on its solution would."""
+    case, keys, parts = setup.case, setup.keys, species_of(setup.problem)
+    with case.blame():
+        if not keys.species and is_immobile(parts[0]):
+            raise ValueError("diffusivity: must be above 0, except for one of several `species`")
+        for part in parts if keys.on_interval else ():
+            require_finite_solution(part)
+    if keys.curve:
+        with case.blame("curve"):
+            check_observation(keys.curve, keys.species or (), extent(parts[0]))
+    if keys.fit:
+        with case.blame("fit"):
+            has_x = keys.fit.columns.x is not None
+            check_observation(keys.fit, keys.species or (), extent(parts[0]), has_x)
 
 
 def check_times(keys: Keys) -> None:

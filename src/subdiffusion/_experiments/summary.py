@@ -1,12 +1,17 @@
 """The summary of an experiment: a table with a row per case, and the same in words."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from subdiffusion._experiments.fit_results import REPORTS, remove_fits, write_fits
 from subdiffusion._experiments.record import (
     ERRORS,
+    ESTIMATES,
+    FIT_COLUMNS,
     STATISTICS,
     Record,
     record_path,
@@ -17,20 +22,23 @@ from subdiffusion._files import atomic_path
 
 FORMAT_VERSION = 1
 
-_OPTIONAL = ("error", "resolved_from", *ERRORS, "grid_order", "limited_by")
+_OPTIONAL = (*ESTIMATES, *ERRORS, "grid_order", "limited_by", *FIT_COLUMNS)
 _COLUMNS = ("status", "t_reached", *STATISTICS, *_OPTIONAL, "file", "message")
 _PRINTED_ROWS = 20
 _PRINTED_FAILURES = 10
+_PRINTED_REPORTS = 12
+_PRINTED_WARNINGS = 5
 
 
 def write_summary(
     folder: Path, count: int, swept: dict[str, list[Any]], description: str
 ) -> pd.DataFrame:
-    """Gather the records of the cases 1 to `count` into `folder`/summary.parquet."""
+    """Gather the records of the cases 1 to `count` into summary.parquet, and a fit's own files."""
+    # The curves of thousands of cases would fill the memory.
+    records = [replace(Record.load(record_path(folder, n + 1)), curves={}) for n in range(count)]
     rows = [
-        {"case": number, "file": solution_path(folder, number).name}
-        | Record.load(record_path(folder, number)).row
-        for number in range(1, count + 1)
+        {"case": number, "file": solution_path(folder, number).name} | record.row
+        for number, record in enumerate(records, start=1)
     ]
     table = pd.DataFrame(rows).assign(**swept)
     columns = [name for name in _COLUMNS if name in table or name not in _OPTIONAL]
@@ -42,19 +50,29 @@ def write_summary(
         "description": description,
         "swept": list(swept),
     }
+    if any(record.fit for record in records):
+        blank = {"rms": float("nan"), "converged": False, "prefers": "", "warnings": ""}
+        table = table.assign(
+            **{name: [row.get(name, blank[name]) for row in rows] for name in blank}
+        )
+        write_fits(folder, records, [case_label(table, index) for index in range(count)])
+        table.attrs["is_fit"] = True
+    else:
+        remove_fits(folder)
     with atomic_path(folder / "summary.parquet") as scratch:
         table.to_parquet(scratch, index=False)
     remove_cases_after(folder, count)
     return table
 
 
-def case_label(table: pd.DataFrame, index: int) -> str:
+def case_label(table: pd.DataFrame, index: int, symbols: Mapping[str, str] | None = None) -> str:
     """Return a case's swept values, as in "gamma = 0.5, rate = 2"."""
     values = {name: table[name].iloc[index] for name in table.attrs["swept"]}
-    return ", ".join(
-        f"{name} = {value if isinstance(value, str) else format(value, '.6g')}"
-        for name, value in values.items()
+    label = ", ".join(
+        f"{(symbols or {}).get(name, name)} = {v if isinstance(v, str) else format(v, '.6g')}"
+        for name, v in values.items()
     )
+    return "".join(letter if letter.isprintable() else " " for letter in label)
 
 
 def describe(table: pd.DataFrame) -> str:
@@ -90,6 +108,37 @@ def _gain_from_more_cells(table: pd.DataFrame) -> str:
     return f"; twice the cells divide the grid's error by {' to '.join(gains)}"
 
 
+def describe_fits(table: pd.DataFrame, folder: Path) -> str:
+    """Return the fits' reports, or for many of them a tally."""
+    if len(table) <= _PRINTED_REPORTS:
+        return (folder / REPORTS).read_text("utf-8").rstrip()
+    fitted = table[table["rms"].notna()]
+    counts = {
+        **{f"prefer {name}": n for name, n in fitted["prefers"].value_counts().items() if name},
+        "did not converge": (~fitted["converged"]).sum(),
+        "have warnings": fitted["warnings"].ne("").sum(),
+    }
+    tally = "".join(f"\n  {count} {what}" for what, count in counts.items() if count)
+    return f"Fitted {len(fitted)} of {len(table)} cases. Reports are in {folder / REPORTS}{tally}"
+
+
+def describe_warnings(table: pd.DataFrame, folder: Path) -> str:
+    """Return the first few of the fits' warnings, or nothing if there are none."""
+    lines = [
+        f"  {_case_name(table, index)}: {warning}"
+        for index, warnings in enumerate(table["warnings"])
+        for warning in warnings.splitlines()
+    ]
+    if len(lines) > _PRINTED_WARNINGS:
+        lines[_PRINTED_WARNINGS:] = [f"  and {len(lines) - _PRINTED_WARNINGS} more"]
+    return "\n".join([f"Warnings in {folder / REPORTS}:", *lines]) if lines else ""
+
+
+def _case_name(table: pd.DataFrame, index: int) -> str:
+    label = f" ({case_label(table, index)})" if table.attrs["swept"] else ""
+    return f"case {table['case'][index]}{label}"
+
+
 def describe_failures(table: pd.DataFrame, source: str, folder: Path) -> str:
     """Return the cause of each failure, or nothing if every case was solved."""
     failed = table.index[table["status"] == "failed"]
@@ -97,8 +146,7 @@ def describe_failures(table: pd.DataFrame, source: str, folder: Path) -> str:
         return ""
     lines = [f"{source}: {len(failed)} of {len(table)} cases failed"]
     for index in failed[:_PRINTED_FAILURES]:
-        label = f" ({case_label(table, index)})" if table.attrs["swept"] else ""
-        lines.append(f"  case {table['case'][index]}{label}: {table['message'][index]}")
+        lines.append(f"  {_case_name(table, index)}: {table['message'][index]}")
     if len(failed) > _PRINTED_FAILURES:
         lines.append("  (the summary's column `message` has the rest)")
     lines.append(f"  Every result, and a failed case's solution as far as it got, is in {folder}")

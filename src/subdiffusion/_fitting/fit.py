@@ -53,7 +53,7 @@ def fit(
         SolverError: the model cannot be solved at the start.
     """
     rows = checked_measurements(data, residuals)
-    observer = Observer(observe, has_x=rows.x is not None)
+    observer = observe if isinstance(observe, Observer) else Observer(observe, rows.x is not None)
     parameters = checked_parameters(model, start, bounds)
     if rows.t.size < len(parameters.names):
         raise ValueError(

@@ -46,7 +46,8 @@ def read_yaml(path: str | os.PathLike[str], *, unambiguous: Collection[str] = ()
     """Return the mapping in a YAML file, or raise `InputError`.
 
     `[0,5]` may be two numbers or one half, and is refused. Under the keys in `unambiguous` (pairs,
-    lists of whole numbers) only one reading makes sense, and the comma separates.
+    lists of whole numbers) only one reading makes sense, and the comma separates. `a.b.*` stands
+    for every key of that section.
     """
     text = _read_text(path)
     try:
@@ -146,6 +147,10 @@ class _Builder:
         inherited = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
         return inherited | mapping
 
+    def is_unambiguous(self, keys: tuple[str, ...]) -> bool:
+        path = [key.lower() for key in keys]
+        return not {*path[-1:], ".".join([*path[:-1], "*"])}.isdisjoint(self.unambiguous)
+
     def check_commas(self, node: yaml.Node, keys: tuple[str, ...]) -> None:
         """Inside brackets a comma ends a value, even in the midst of a number or a formula."""
         is_list = isinstance(node, yaml.SequenceNode)
@@ -155,7 +160,7 @@ class _Builder:
             if item.value.count("(") > item.value.count(")"):
                 message = "close its parentheses, and inside brackets put a formula in quotes"
                 self.fail(item, keys, f"{quote(item.value)} is cut short; {message}")
-        if is_list and keys and keys[-1].lower() in self.unambiguous:
+        if is_list and self.is_unambiguous(keys):
             return
         touching = [
             (a, b) for a, b in pairwise(plain) if b.start_mark.index == a.end_mark.index + 1

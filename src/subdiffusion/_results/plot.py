@@ -1,6 +1,6 @@
 """Profiles at several times and the map over x and t: a row of two panels for each species."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib import colormaps
@@ -23,14 +23,14 @@ def draw(solution: Solution) -> Figure:
         figure = new_figure(7.5, 0.3 + 2.5 * len(names))
         rows = figure.subplots(len(names), 2, squeeze=False)
         if solution.settings.get("problem") == "System":
-            _draw_system(*rows[0], picture)
+            _draw_system(rows[0, 0], rows[0, 1], picture)
         else:
             draw_species(rows, picture, names)
     return figure
 
 
-def species_labels(species: Sequence[str]) -> list[str]:
-    return [as_text(name) for name in species] or ["$u$"]
+def species_labels(species: Iterable[str]) -> list[str]:
+    return [as_text(name) for name in map(str, species)] or ["$u$"]
 
 
 def draw_species(
