@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -42,6 +42,22 @@ _ACCEPTED = 0.6
 _RETRIES = 3
 
 
+@dataclass(frozen=True)
+class CappedCollocation(Collocation):
+    """With its own limit on the work, so that a fit can drop a hopeless trial early. Not public."""
+
+    max_work: float = MAX_WORK
+
+    def _settings(self) -> dict[str, Any]:
+        return Collocation(self.tol, self.rtol)._settings()
+
+
+def work_of(solution: Solution) -> float:
+    """About as much as the passes of this solution spent."""
+    per_step = solution.u[-1].size + _STEP_OVERHEAD
+    return solution.settings.get("passes", 1) * solution.stats.steps * per_step
+
+
 class Pass(NamedTuple):
     space: Banded
     record: Record
@@ -60,7 +76,9 @@ class Refinement:
         self._request = request
         self._started = time.process_time()
         self._passes = self._trials = self._terms = 0
-        self._work = 0.0
+        self._work, self._max_work = 0.0, math.inf if request.max_steps else MAX_WORK
+        if isinstance(method, CappedCollocation):
+            self._max_work = method.max_work
         self._best: tuple[Difference, Pass, Accuracy] | None = None
         wanted = _positive(request.t_eval)
         self._earliest = float(wanted[0]) if wanted.size else _EARLIEST * request.t_end
@@ -87,7 +105,7 @@ class Refinement:
             if last.record.failure:
                 stopped_at.append(last.record.reached)
                 repeats = sum(t > 0.9 * stopped_at[-1] for t in stopped_at[:-1])
-                if self._work > MAX_WORK or repeats >= _RETRIES or not self._improve(last):
+                if self._work > self._max_work or repeats >= _RETRIES or not self._improve(last):
                     self._give_up(last, None)
             if self._passes >= MAX_PASSES:
                 self._give_up(last, f"{MAX_PASSES} passes")
@@ -130,9 +148,9 @@ class Refinement:
 
         def observe(step: Step) -> None:
             watch.add(step)
-            self._work += 0 if self._request.max_steps else step.end.size + _STEP_OVERHEAD
-            if self._work > MAX_WORK:
-                raise Halt(f"the passes have used up their {MAX_WORK:g} nodes × steps")
+            self._work += step.end.size + _STEP_OVERHEAD
+            if self._work > self._max_work:
+                raise Halt(f"the passes have used up their {self._max_work:g} nodes × steps")
 
         request = self._request._replace(breakpoints=list(self._covered.jumps))
         if request.bar:
@@ -184,9 +202,9 @@ class Refinement:
         return False
 
     def _give_up(self, last: Pass, limit: str | None) -> NoReturn:
-        if limit is None and self._work <= MAX_WORK:
+        if limit is None and self._work <= self._max_work:
             self._fail(last, self._covered, str(last.record.failure))
-        limit = limit or f"{MAX_WORK:g} nodes × steps (pass max_steps to lift that)"
+        limit = limit or f"{self._max_work:g} nodes × steps (pass max_steps to lift that)"
         grid, tol = last.space.grid, self._method.tol
         if self._best:
             difference, last, accuracy = self._best
