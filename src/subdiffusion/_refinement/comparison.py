@@ -33,7 +33,7 @@ def compare(
     """Raises `StepFailure` if the fine pass is where the problem is not defined."""
     (coarse_space, coarse_history), (space, history) = coarse, fine
     times = _times(coarse_history, covered)
-    nodes, weights = coarse_space.grid.interpolation(space.grid.data_x)
+    nodes, weights = coarse_space.grid.interpolation(space.grid.x)
     result, size = Difference(0.0, 0.0, float(space.grid.x[0]), 0.0), 0.0
     at_once = 1 + _VALUES_AT_ONCE // (nodes.size * len(space.species))
     for first in range(0, times.size, at_once):
