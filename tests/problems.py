@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import subdiffusion as sd
 
@@ -31,3 +32,10 @@ def orders(errors):
 
 every_method = pytest.mark.parametrize("name", methods(1))
 adaptive_methods = pytest.mark.parametrize("name", ["collocation", "trial_and_error", "predictive"])
+
+
+def walled_laplacian(n):
+    """On n × n cells of the unit square, with reflecting walls."""
+    line = sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(n, n)).tolil()
+    line[0, 0] = line[-1, -1] = -1
+    return sparse.kronsum(line, line, "csr") * n * n

@@ -15,6 +15,7 @@ _ARGUMENTS = {
     "diffusivity": "a NumPy array x, or (u, x, t)",
     "source": "(x, t) with a NumPy array x, or t alone in a System",
     "reaction": "(u, x, t) with NumPy arrays u and x, or (u, t) in a System",
+    "jacobian": "(u, t) with a NumPy array u",
 }
 
 

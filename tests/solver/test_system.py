@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from skfem.models import poisson
 
 import subdiffusion as sd
-from subdiffusion._space import sparse as sparse_space
+from subdiffusion._space import lu
 
 
 def on_a_square(refinements):
@@ -53,9 +53,9 @@ def test_an_unsymmetric_operator_with_a_source(name):
 
 
 def test_equal_steps_share_one_factorisation(monkeypatch):
-    calls, splu = [], sparse_space.splu
-    monkeypatch.setattr(sparse_space, "splu", lambda *a, **k: calls.append(1) or splu(*a, **k))
-    operator, mass, mode = on_a_square(2)
+    calls, splu = [], lu.splu
+    monkeypatch.setattr(lu, "splu", lambda *a, **k: calls.append(1) or splu(*a, **k))
+    operator, mass, mode = on_a_square(4)
     sd.solve(sd.System(0.5, operator, mode, mass), 3, sd.FixedStep(0.01))
     assert len(calls) == 1
 

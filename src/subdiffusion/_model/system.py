@@ -10,18 +10,33 @@ from numpy.typing import ArrayLike
 from subdiffusion import _checks as checks
 from subdiffusion._model.caputo import Caputo, checked_gamma
 
+# Finding a pattern takes a call of the reaction for each unknown: seconds, at this many.
+_MOST_WITHOUT_JACOBIAN = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """M ∂ᵞu/∂tᵞ = A u + f(t): a linear problem that the user has discretised in space.
+    """M ∂ᵞu/∂tᵞ = A u + f(t) + r(u, t): fractional ODEs, or a problem discretised in space.
 
     Args:
         gamma: the order, 0 < γ ≤ 1, or a sum of `Caputo` terms.
-        operator: A, a square SciPy sparse matrix or array.
-        initial: a number, or a vector with an entry per row of A.
-        mass: M, of A's shape; the identity if left out.
+        operator: A, a square SciPy sparse matrix or array, or None for 0.
+        initial: a number, or a vector with an entry for each unknown.
+        mass: M, of A's shape; the identity if left out. A row of zeros makes a constraint.
         source: f, a number, a vector or a function of t that returns one.
-        breakpoints: times at which f jumps or kinks.
+        reaction: r, a function of the vector u and of t. It may couple any rows, and be stiff.
+        jacobian: ∂r[i]/∂u[j], as a function of one u and one t that returns a dense or sparse
+            matrix, or as a matrix whose entries mark where differences are to be taken. If left
+            out, that pattern is found by trial, for up to 20,000 unknowns.
+        breakpoints: times at which f or r jumps or kinks.
+        vectorized: whether f and r accept many times at once: t is then a column, and u has a
+            row for each time.
+
+    Example:
+        >>> from subdiffusion import solve
+        >>> logistic = System(0.8, None, 0.1, reaction=lambda u, t: u * (1 - u))
+        >>> round(float(solve(logistic, t_end=5).u[-1, 0]), 4)
+        0.8427
     """
 
     gamma: float | Caputo
@@ -29,27 +44,55 @@ class System:
     initial: ArrayLike
     mass: Any = None
     source: ArrayLike | Callable[[float], ArrayLike] | None = None
+    reaction: Callable[[Any, Any], ArrayLike] | None = None
+    jacobian: Any = None
     _: KW_ONLY
     breakpoints: ArrayLike = ()
     vectorized: bool = False
 
     def __post_init__(self) -> None:
-        operator = _square_matrix("operator", self.operator)
-        rows = np.arange(operator.shape[0], dtype=float)
+        matrices = {
+            name: _square_matrix(name, given)
+            for name in ("operator", "mass", "jacobian")
+            if (given := getattr(self, name)) is not None
+            and not (name == "jacobian" and callable(given))
+        }
+        initial = checks.real_array("initial", self.initial)
+        size = next(iter(matrices.values())).shape[0] if matrices else initial.size
+        if self.operator is None and initial.ndim:
+            if initial.ndim > 1 or not initial.size:
+                checks.refuse("initial", initial.shape, "a number or a flat vector of numbers")
+            size = initial.size
+        for name, matrix in matrices.items():
+            if matrix.shape[0] != size:
+                checks.refuse(name, matrix.shape, f"of shape {(size, size)}, to fit the unknowns")
+        rows = np.arange(size, dtype=float)
         checks.store(
             self,
             gamma=checked_gamma(self.gamma),
             vectorized=checks.flag("vectorized", self.vectorized),
-            operator=operator,
-            initial=checks.profile("initial", checks.real_array("initial", self.initial), rows),
+            initial=checks.profile("initial", initial, rows),
             breakpoints=checks.breakpoints(self.breakpoints),
+            **matrices,
         )
-        if self.mass is not None:
-            checks.store(self, mass=_square_matrix("mass", self.mass))
-            if self.mass.shape != operator.shape:
-                checks.refuse("mass", self.mass.shape, f"of the operator's shape {operator.shape}")
         if self.source is not None and not callable(self.source):
             checks.store(self, source=checks.profile("source", self.source, rows))
+        self._check_reaction(size)
+
+    def _check_reaction(self, size: int) -> None:
+        if self.reaction is None:
+            if self.jacobian is not None:
+                raise ValueError(
+                    "jacobian must come with the reaction that it is the derivative of"
+                )
+        elif not callable(self.reaction):
+            checks.refuse("reaction", self.reaction, "a function of (u, t)")
+        elif self.jacobian is None and size > _MOST_WITHOUT_JACOBIAN:
+            raise ValueError(
+                f"jacobian must be given for more than {_MOST_WITHOUT_JACOBIAN:,} unknowns, and "
+                f"there are {size:,}. Its sparsity pattern is enough: "
+                f"scipy.sparse.eye_array({size}) if each rate depends on its own unknown alone"
+            )
 
 
 def _square_matrix(name: str, given: Any) -> Any:
@@ -61,4 +104,5 @@ def _square_matrix(name: str, given: Any) -> Any:
     matrix = sparse.csr_array(matrix, copy=True)
     if matrix.dtype.kind not in "biuf" or not np.isfinite(matrix.data).all():
         checks.refuse(name, given, "a matrix of finite real numbers")
+    matrix.sum_duplicates()
     return matrix.astype(np.float64)

@@ -103,7 +103,7 @@ class L1(Scheme):
             space.factorise(shifts, slope).solve(residual.reshape(-1, 1))
             np.add(increment, residual, out=increment)
             negligible = _RTOL * max(size_before, max_norm(increment), 1e-280)
-            if space.pointwise:
+            if space.pointwise or space.watches_zero:
                 # A sink that saturates has a false root beyond 0, so an iterate stops there first.
                 crossed = (np.sign(value) * (value + residual) < -negligible)[0]
                 if crossed.any():

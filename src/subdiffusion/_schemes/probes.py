@@ -92,10 +92,16 @@ def hidden_at_zero(
 
     A sink that saturates switches off in a narrow range near 0, which a step can stride over.
     """
-    if not (space.pointwise and changes_sign(start, samples)):
+    if not ((space.pointwise or space.watches_zero) and changes_sign(start, samples)):
         return 0.0
-    crosses = (np.sign(start) * samples < 0).any(axis=0)
-    at_zero = space.reaction(np.zeros((1, start.size)), times[[times.size // 2]])[0]
+    signed = np.sign(start) * samples
+    crosses, middle = (signed < 0).any(axis=0), times[[times.size // 2]]
+    others = samples[len(samples) // 2]
+    if not space.pointwise:  # N depends on the other unknowns too, so hold those still.
+        ends = np.array([start, np.sign(start) * signed.min(axis=0)])
+        rows = np.where(crosses, np.concatenate([ends, ends / 4]), others)
+        reactions = space.reaction(rows, middle.repeat(len(rows)))
+    at_zero = space.reaction(np.where(crosses, 0, others)[None], middle)[0]
     low, high = reactions.min(axis=0), reactions.max(axis=0)
     outside = np.maximum(low - at_zero, at_zero - high) - (high - low)
     return float(outside[crosses].max())

@@ -16,9 +16,9 @@ from subdiffusion._space.line import Line
 def discretise(problem: Problem | Coupled | System) -> Space:
     """A problem on the user's own grid."""
     if isinstance(problem, System):
-        from subdiffusion._space.sparse import Sparse  # SuperLU is slow to import.
+        from subdiffusion._space.system import Matrices  # SuperLU is slow to import.
 
-        return Sparse(problem)
+        return Matrices(problem)
     if isinstance(problem, Problem) and not (
         depends_on_u(problem.diffusivity)
         or isinstance(problem.initial, Point)

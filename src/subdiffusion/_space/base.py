@@ -41,6 +41,8 @@ class Space(ABC):
     autonomous = False
     # Whether u is one species on the nodes `x`, and N acts node by node.
     pointwise = False
+    # Whether to look for sinks that switch off at 0 although N is not `pointwise`.
+    watches_zero = False
     # Whether the user's functions claim to take many times at once.
     vectorized = False
     # If so, a controller should repeat a step's length where it can.

@@ -20,9 +20,10 @@ def check_blow_up(space: Space, clock: Clock, step: Step) -> None:
     growth_time = step.dt * value / change
     if growth_time > _IMMINENT * clock.offset or 10 * growth_time > clock.t_end - clock.t:
         return
-    scales = np.array([1, 1e8, 1e16])
-    reactions = space.reaction(np.outer(scales, step.end), clock.data_times(np.zeros(3)))
-    rates = reactions[:, peak] / space.mass(np.outer(scales, step.end))[:, peak]
+    # What dwindles would run out, like the fuel of an ignition.
+    growing = np.where(np.abs(step.end) < np.abs(step.start), 0, step.end)
+    rows = np.array([step.end, 1e8 * growing, 1e16 * growing])
+    rates = space.reaction(rows, clock.data_times(np.zeros(3)))[:, peak] / space.mass(rows)[:, peak]
     drives_growth = rates[0] > space.derivative.scale(_IMMINENT * clock.offset)
     if drives_growth and rates[2] >= 2 * rates[1] >= 4 * rates[0]:
         place = f" at x = {space.x[peak]:g}" if space.pointwise else ""

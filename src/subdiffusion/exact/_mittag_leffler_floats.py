@@ -32,7 +32,7 @@ def evaluate(z: Numbers, alpha: float, beta: float) -> Numbers:
     values[z == 0] = 1 / math.gamma(beta)
     pending = np.flatnonzero(np.isfinite(z) & (z != 0))
     is_real = z.dtype.kind == "f"
-    routes = [partial(_by_rule, dtype) for dtype in _TYPES]
+    routes: list[Any] = [partial(_by_rule, dtype) for dtype in _TYPES]
     if is_real and beta == 1 and abs(alpha - 1) < _NEAR_ONE:
         routes.insert(1, _beside_the_exponential)
     for route in routes:

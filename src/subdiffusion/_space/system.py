@@ -1,0 +1,164 @@
+"""A user's `System`, with shifted solves by dense or sparse LU."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from subdiffusion._arrays import EPS, Array, max_norm
+from subdiffusion._derivative import derivative_of
+from subdiffusion._model.system import System
+from subdiffusion._space.base import Space
+from subdiffusion._space.functions import Sampler
+from subdiffusion._space.growth import grows_faster
+from subdiffusion._space.jacobian import Jacobian
+from subdiffusion._space.lu import SMALL, Matrix, Singular, decompose, stored
+
+# Enough for a step-doubling search to find its full and half steps again, or for one
+# collocation step. More would cost much memory in three dimensions.
+_KEPT_FACTORISATIONS = 6
+# Factors serve for a Jacobian that is off by this share of the shift. Newton's iteration then
+# converges at about that rate.
+_NEAR_ENOUGH = 0.02
+_MAX_PROJECTIONS = 30
+# A reaction need not be defined at t = 0 itself.
+_START = 1e-300
+
+
+class Factorisations:
+    def __init__(self, factorisations: list[Any]) -> None:
+        self._factorisations = factorisations
+
+    def solve(self, columns: NDArray[Any], shift: int = -1) -> None:
+        if shift >= 0:
+            columns[:] = self._factorisations[shift].solve(columns)
+            return
+        for k, factorisation in enumerate(self._factorisations):
+            columns[:, k] = factorisation.solve(columns[:, k])
+
+
+class Matrices(Space):
+    watches_zero = True
+
+    def __init__(self, system: System) -> None:
+        self.derivative = derivative_of(system.gamma)
+        self.vectorized = system.vectorized
+        self.initial = np.array(system.initial)
+        size = self.initial.size
+        self.x = np.arange(size, dtype=float)
+        self.costly_factors = size > SMALL
+        source = 0.0 if system.source is None else system.source
+        self._source = Sampler("source", source, size, system.vectorized)
+        self.time_dependent = not self._source.is_steady
+        operator, mass = system.operator, system.mass
+        self._operator = stored(sparse.csr_array((size, size)) if operator is None else operator)
+        self._mass = stored(sparse.eye_array(size) if mass is None else mass)
+        self._masses = abs(self._mass).sum(axis=1)
+        self._algebraic = self._masses == 0
+        self.may_oscillate = not (
+            _is_symmetric(self._operator)
+            and _is_symmetric(self._mass)
+            and (self._mass.diagonal() > 0)[~self._algebraic].all()
+        )
+        self._kept: dict[complex, tuple[Any, Matrix | None]] = {}
+        self.nonlinear = system.reaction is not None
+        stiffness = abs(self._operator).sum(axis=1)
+        if self.nonlinear:
+            self._reaction = Sampler("reaction", system.reaction, size, system.vectorized)
+            self._jacobian = Jacobian(system, self.initial, _START)
+            value = self.reaction(self.initial[None], np.array([_START]))[0]
+            stiffness += abs(self.slope(self.initial, _START, value)).sum(axis=1)
+            # The Jacobian at the start says nothing of those to come.
+            self.may_oscillate = size > 1 or self._algebraic.any()
+            # Values that the reaction prescribes may change with t, and jump.
+            self.time_dependent |= bool(self._algebraic.any())
+        self.row_scale = np.where(self._algebraic, np.where(stiffness, stiffness, 1), self._masses)
+
+    def operator(self, rows: Array) -> Array:
+        return _times_rows(self._operator, rows)
+
+    def mass(self, rows: Array) -> Array:
+        return _times_rows(self._mass, rows)
+
+    def forcing(self, times: Array) -> Array:
+        return self._source.finite(times, "the source")
+
+    def reaction(self, rows: Array, times: Array) -> Array:
+        return self._reaction(times, rows) if self.nonlinear else np.zeros_like(rows)
+
+    def slope(self, u: Array, t: float, value: Array) -> Matrix:
+        return self._jacobian(u, t, value)
+
+    def factorise(self, shifts: NDArray[Any], slope: Matrix | None = None) -> Factorisations:
+        matrix = self._operator if slope is None else self._operator + slope
+        if self.nonlinear and not self.costly_factors:
+            return Factorisations(list(map(decompose, shifts[:, None, None] * self._mass - matrix)))
+        return Factorisations([self._factorisation(shift, matrix, slope) for shift in shifts])
+
+    def grows_faster(self, shift: float, slope: Matrix) -> bool:
+        matrix, order = self._operator + slope, self.derivative.order
+        return grows_faster(shift, order, self._mass, matrix, self._masses)
+
+    def constrained(self, u: Array, t: float) -> Array:
+        """Meet the equations that have no mass, and leave M·u as it is.
+
+        Constraints of a higher index cannot be met so; the user's values must meet them.
+        """
+        if not self._algebraic.any():
+            return u
+        times = np.array([t])
+        forcing = self.forcing(times)[0]
+        if not self.nonlinear:
+            residual = self._algebraic * (self._operator @ u + forcing)
+            return u + self._linear_projection.solve(residual) if self._linear_projection else u
+        moved = u
+        for _ in range(_MAX_PROJECTIONS):
+            value = self.reaction(moved[None], times)[0]
+            residual = np.where(self._algebraic, self._operator @ moved + forcing + value, 0)
+            if max_norm(residual / self.row_scale) <= 10 * EPS * max_norm(moved):
+                return moved
+            projection = self._projection(self._operator + self.slope(moved, t, value))
+            if projection is None:
+                break
+            correction = projection.solve(residual)
+            moved = moved + correction
+            if max_norm(correction) <= 1e3 * EPS * max_norm(moved) < np.inf:
+                return moved
+        return u
+
+    @cached_property
+    def _linear_projection(self) -> Any:
+        return self._projection(self._operator)
+
+    def _projection(self, matrix: Matrix) -> Any:
+        with suppress(Singular):
+            return decompose(self._mass - sparse.diags_array(1.0 * self._algebraic) @ matrix)
+        return None
+
+    def _factorisation(self, shift: complex, matrix: Matrix, slope: Matrix | None) -> Any:
+        kept = self._kept.pop(shift, None)
+        if kept is None or not self._is_near(kept[1], slope, abs(shift)):
+            kept = None  # Its memory is free for the new one.
+            if len(self._kept) >= _KEPT_FACTORISATIONS:
+                del self._kept[next(iter(self._kept))]
+            kept = decompose(shift * self._mass - matrix), slope
+        self._kept[shift] = kept
+        return kept[0]
+
+    def _is_near(self, old: Matrix | None, new: Matrix | None, shift: float) -> bool:
+        if old is new or old is None or new is None:
+            return old is new
+        return bool((abs(new - old).sum(axis=1) <= _NEAR_ENOUGH * shift * self._masses).all())
+
+
+def _is_symmetric(matrix: Matrix) -> bool:
+    return abs(matrix - matrix.T).max() <= 1e-12 * abs(matrix).max()
+
+
+def _times_rows(matrix: Matrix, rows: Array) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return rows.dot(matrix.T)
+    return np.ascontiguousarray((matrix @ rows.T).T)
