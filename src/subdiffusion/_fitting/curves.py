@@ -1,11 +1,11 @@
 """The fitted model between the measurements, for drawing."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from subdiffusion._arrays import Array
+from subdiffusion._fitting.parameters import quietly
 from subdiffusion._fitting.residuals import Residuals, Trial
 from subdiffusion._results.solution import Solution
 
@@ -41,7 +41,7 @@ def curves(residuals: Residuals, best: Trial, solution: Solution) -> list[tuple[
         asked = np.concatenate([places, along[rows[:_POINTS]]])
         t, x = series(asked, np.full(asked.size, level), data.is_profiles)
         try:
-            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            with quietly():
                 values = observer(best.problem, solution, t, None if data.x is None else x)
         except Exception:  # The user's function was promised the data's times only.
             return []
@@ -56,6 +56,6 @@ def _places(measured: Array, is_time: bool) -> Array:
     low, high = measured.min(), measured.max()
     places = np.linspace(low, high, _POINTS)
     if high > 0 and low >= 0 and (is_time or suits_log_axis(measured)):
-        first = low or measured[measured > 0].min() / 30
+        first = low or measured[measured > 0].min() / 1000
         places = np.union1d(places, np.geomspace(first, high, _POINTS).clip(low, high))
     return places

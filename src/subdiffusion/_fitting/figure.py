@@ -1,6 +1,7 @@
 """The figure of a fit: data and models above, residuals below."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,7 +53,11 @@ def draw_fits(
 def _headline(summary: Summary) -> str:
     best = summary.best
     names = [name for name in summary.orders if name in best.values] or list(best.values)
-    return ", ".join(f"{name} = {best.shown(name)}" for name in names[:2])
+    return _with_gamma(", ".join(f"{name} = {best.shown(name)}" for name in names[:2]))
+
+
+def _with_gamma(text: str) -> str:
+    return re.sub(r"\bgamma\b", "γ", text)
 
 
 def _draw_fit(above: Axes, below: Axes, summary: Summary, names: Mapping[str, str]) -> None:
@@ -124,7 +129,7 @@ def _add_legend(axes: Axes, summary: Summary, levels: Array, is_cloud: bool) -> 
         ]
     models = [("fit", COLOURS[0], "-", ".")]
     if summary.ordinary:
-        models.append((as_text(summary.at_one), COLOURS[1], "--", "x"))
+        models.append((as_text(_with_gamma(summary.at_one)), COLOURS[1], "--", "x"))
     for label, colour, line, marker in models:
         style: dict[str, Any] = {"ls": "", "marker": marker} if is_cloud else {"ls": line}
         keys.append(Line2D([], [], c=colour if is_single else _GREY, label=label, **style))

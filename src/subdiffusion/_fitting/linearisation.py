@@ -9,8 +9,9 @@ from subdiffusion._arrays import Array
 from subdiffusion._fitting.measurements import rms
 from subdiffusion._fitting.residuals import Residuals, Trial
 
-# The first step tried, as a share of the value. It is the root of the noise of a rough solve.
-_STEP = 1e-3
+# The first step tried, as a share of the value: the square root of the noise of a rough solve,
+# and about the cube root of that of a fine one.
+_STEP = 3e-3
 # A step is resized until it moves the residuals by more than this many times the noise,
 _ABOVE_NOISE = 100
 # and by less than this share of the data's spread.
@@ -27,19 +28,21 @@ class Slope(NamedTuple):
 class Linearisation:
     """The residuals near a trial, as r + J·step."""
 
-    def __init__(self, residuals: Residuals, trial: Trial, second_order: bool) -> None:
+    def __init__(
+        self, residuals: Residuals, trial: Trial, earlier: "Linearisation | None" = None
+    ) -> None:
         self.trial, self.parameters, self.noise = trial, residuals.parameters, residuals.noise
         size = trial.point.size
-        slopes = [_slope(residuals, trial, i, second_order) for i in range(size)]
+        hints = earlier.sensitivity if earlier else np.zeros(size)
+        slopes = [_slope(residuals, trial, i, hints[i]) for i in range(size)]
         columns = np.array([slope.column for slope in slopes]).reshape(size, trial.residuals.size)
-        self.sensitivity = np.array([rms(column) for column in columns])
+        self.sensitivity: Array = np.array([rms(column) for column in columns])
         """The rms of each column of J; 0 if the parameter has no effect."""
         self.has_effect = self.sensitivity > 0
         self.units = 1 / np.where(self.has_effect, self.sensitivity, 1.0)
         """A change in each parameter that would move the residuals by 1."""
-        self.is_informative = (residuals.data.t > 0) | (np.abs(columns.T * self.units) > _STEP).any(
-            axis=1
-        )
+        is_moved = (np.abs(columns.T * self.units) > _STEP).any(axis=1)
+        self.is_informative = (residuals.data.t > 0) | is_moved
         """False for rows at t = 0 that no parameter moves. They say nothing of the scatter."""
 
         # With columns of length 1, a singular value below their error means nothing.
@@ -51,13 +54,16 @@ class Linearisation:
         self.right, self.unresolved = right[is_resolved], right[~is_resolved]
         self.rank = int(is_resolved.sum())
 
-    @cached_property
-    def jacobian(self) -> Array:
-        """J without its unresolved directions, over rows that pin a search along those."""
-        root_n = np.sqrt(self.trial.residuals.size)
-        pins = np.zeros((self.units.size, self.units.size))
-        pins[: len(self.unresolved)] = 1e-3 * self.unresolved
-        return np.vstack([self.left * self.singular @ self.right, pins]) * root_n / self.units
+    def pinned_jacobian(self, scales: Array) -> Array:
+        """J for steps in units of `scales`, without its unresolved directions.
+
+        Below it are rows that keep a search from drifting along those.
+        """
+        root_n, per_unit = np.sqrt(self.trial.residuals.size), scales / self.units
+        drifts = np.linalg.qr((self.unresolved / per_unit).T).Q.T
+        pins = np.zeros((scales.size, scales.size))
+        pins[: len(drifts)] = 1e-3 * per_unit.max() * drifts
+        return np.vstack([self.left * self.singular @ self.right * per_unit, pins]) * root_n
 
     @cached_property
     def best_step(self) -> tuple[Array, Any, float]:
@@ -73,7 +79,7 @@ class Linearisation:
         # In these units the step is of order 1, as the linear solver's tolerance assumes.
         size = max(self.trial.rms, self.noise) * np.sqrt(self.trial.residuals.size)
         units = self.units * size / np.sqrt(self.trial.residuals.size)
-        q, matrix = np.linalg.qr(self.jacobian * units / size)
+        q, matrix = np.linalg.qr(self.pinned_jacobian(units) / size)
         target = -self.trial.residuals @ q[: -point.size] / size
         room = ((low - point) / units, (high - point) / units)
         best = lsq_linear(matrix, target, room, method="bvls", tol=1e-13)
@@ -91,7 +97,8 @@ class Linearisation:
         return self.best_step[2] / max(float(scatter), blur)
 
 
-def _slope(residuals: Residuals, trial: Trial, index: int, second_order: bool) -> Slope:
+def _slope(residuals: Residuals, trial: Trial, index: int, hint: float) -> Slope:
+    """`hint` is the sensitivity at an earlier point, or 0. It spares resizing the step."""
     parameters, value = residuals.parameters, trial.point[index]
     low, high = parameters.low[index], parameters.high[index]
 
@@ -104,7 +111,8 @@ def _slope(residuals: Residuals, trial: Trial, index: int, second_order: bool) -
     scale = max(1.0, trial.rms)
     least, most = _ABOVE_NOISE * residuals.noise, _MAX_RESPONSE * scale
     longest = max(high - value, value - low) / 2
-    size = min(_STEP * (abs(value) or min(high - low, 1.0)), longest)
+    usual = _STEP * (abs(value) or min(high - low, 1.0))
+    size = min(np.clip(3 * least / hint, usual, _MAX_RESIZING * usual) if hint else usual, longest)
     step, first = 0.0, np.zeros(trial.residuals.size)
     for _ in range(_MAX_TRIES):
         found = next(((s, c) for s in (size, -size) if (c := change(s)) is not None), None)
@@ -122,9 +130,9 @@ def _slope(residuals: Residuals, trial: Trial, index: int, second_order: bool) -
     if response <= 3 * residuals.noise:
         return Slope(np.zeros(first.size), 0.0)
     error = residuals.noise / response
-    for ratio in (-1, 2) if second_order else ():
+    for ratio in (-1, 2) if residuals.stage.is_second_order else ():
         if (second := change(ratio * step)) is not None:
             # The parabola through the three points, whose bend also bounds its own error.
             bend = (second - ratio * first) / (ratio**2 - ratio)
             return Slope((first - bend) / step, error + min(10 * (rms(bend) / response) ** 2, 0.1))
-    return Slope(first / step, error)
+    return Slope(first / step, error + _STEP + response / scale)  # With a guess at the bend.

@@ -1,6 +1,5 @@
 """From a solution to a prediction for each row."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
-from subdiffusion._model.system import System
+from subdiffusion._model.signatures import required_arguments
 
 # The most values asked of a solution in one call, when only some pairs of t and x are wanted.
 _MAX_PAIRS = 1_000_000
@@ -21,13 +20,14 @@ class Observer:
         if observe is not None and not callable(observe):
             checks.refuse("observe", observe, "a function of (solution, t) or (solution, t, x)")
         self._observe = observe
-        self.takes_x = observe is None or _required_arguments(observe) == 3
+        self.takes_x = observe is None or len(required_arguments(observe)) == 3
         if observe is not None and self.takes_x and not has_x:
             raise ValueError("observe takes (solution, t, x), but the data have no column x")
 
     def __call__(self, problem: Any, solution: Any, t: Array, x: Array | None) -> Array:
+        """`problem` is for an experiment's observer, whose formula may use the free names."""
         if self._observe is None:
-            return _u_at_rows(problem, solution, t, x)
+            return _u_at_rows(solution, t, x)
         where = (t.copy(), x.copy()) if self.takes_x and x is not None else (t.copy(),)
         values = checks.real_array("what observe returns", self._observe(solution, *where))
         if np.squeeze(values).shape != np.squeeze(t).shape:
@@ -50,7 +50,7 @@ def at_pairs(function: Callable[[Array, Array], Any], t: Array, x: Array) -> Arr
     return values
 
 
-def _u_at_rows(problem: Any, solution: Any, t: Array, x: Array | None) -> Array:
+def _u_at_rows(solution: Any, t: Array, x: Array | None) -> Array:
     if "species" in solution.settings:
         raise ValueError(
             "say which species was measured, as in "
@@ -63,16 +63,4 @@ def _u_at_rows(problem: Any, solution: Any, t: Array, x: Array | None) -> Array:
             "say what was measured: give the data a column x, or pass a function such as "
             "observe=lambda solution, t: solution.mean(t)"
         )
-    if not isinstance(problem, System):
-        return at_pairs(solution, t, x)
-    for wrong in x[~np.isin(x, solution.x)][:1]:
-        checks.refuse("the data's x", float(wrong), f"a row from 0 to {solution.x.size - 1}")
-    return at_pairs(lambda times, rows: solution(times)[:, rows.astype(int)], t, x)
-
-
-def _required_arguments(function: Callable[..., Any]) -> int:
-    try:
-        arguments = inspect.signature(function).parameters.values()
-    except ValueError:
-        return 2
-    return sum(a.default is a.empty and a.kind <= a.POSITIONAL_OR_KEYWORD for a in arguments)
+    return at_pairs(solution, t, x)

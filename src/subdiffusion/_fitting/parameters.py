@@ -2,16 +2,20 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, Self
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array
 from subdiffusion._model.caputo import terms_of
+from subdiffusion._model.coupled import Coupled, species_of
+from subdiffusion._model.problem import Problem
+from subdiffusion._model.system import System
 
 # What a model or the solver raises at values that it cannot take. `SolverError` is among them.
 FAILURES = (ValueError, ArithmeticError, RuntimeError)
@@ -23,26 +27,38 @@ _LOWEST_ORDER = 0.01
 class Parameters:
     """A point is an array with a value for each name."""
 
+    model: Callable[..., Any]
     names: tuple[str, ...]
     start: Array
     low: Array
     high: Array
     is_order: Any
-    held: Mapping[str, float]
+    held: Mapping[str, float] = field(default_factory=dict)
     """Names that the model takes and the search leaves alone."""
 
     def named(self, point: Array) -> dict[str, float]:
         return dict(zip(self.names, point.tolist(), strict=True))
 
+    def problem(self, point: Array) -> Any:
+        problem = self.model(**self.named(point), **self.held)
+        if not isinstance(problem, Problem | Coupled | System):
+            checks.refuse("what the model returns", problem, "a Problem, a Coupled or a System")
+        return problem
+
     def clipped(self, point: Array) -> Array:
         return np.clip(point, self.low, self.high)
 
-    def with_orders_at_one(self, start: Array) -> Self:
-        free = ~self.is_order
+    def inside(self, point: Array) -> Array:
+        """`point`, a little way in from any bound that it is on. K = 0 is a bound, but no model."""
+        width = self.high - self.low
+        shift = 1e-3 * np.where(np.isfinite(width), width, np.maximum(np.abs(point), 1))
+        return point + shift * (point == self.low) - shift * (point == self.high)
+
+    def with_orders_at_one(self) -> "Parameters":
         held = {name: 1.0 for name, order in zip(self.names, self.is_order, strict=True) if order}
-        names = tuple(name for name in self.names if name not in held)
-        columns = (start, self.low, self.high, self.is_order)
-        return type(self)(names, *(column[free] for column in columns), held)  # type: ignore
+        names, free = tuple(name for name in self.names if name not in held), ~self.is_order
+        start, low, high = self.start[free], self.low[free], self.high[free]
+        return Parameters(self.model, names, start, low, high, self.is_order[free], held)
 
 
 def checked_parameters(model: Callable[..., Any], start: Any, bounds: Any) -> Parameters:
@@ -58,18 +74,12 @@ def checked_parameters(model: Callable[..., Any], start: Any, bounds: Any) -> Pa
     values = np.array([checks.number(f"the start of {name}", start[name]) for name in start])
     ranges = np.array([_range(name, bounds.get(name), start[name]) for name in start])
     low, high = ranges[:, 0], ranges[:, 1]
-    parameters = Parameters(tuple(start), values, low, high, None, {})
-    is_order: Any = np.array([_is_order(model, parameters, i) for i in range(values.size)])
+    given = Parameters(model, tuple(start), values, low, high, np.zeros(values.size, bool))
+    is_order: Any = np.array([_is_order(given, i) for i in range(values.size)])
+    low = np.where([_must_be_positive(given, i) for i in range(values.size)], 0.0, low)
     low = np.where(is_order & (low <= 0), np.minimum(_LOWEST_ORDER, values), low)
     high = np.where(is_order, np.minimum(high, 1), high)
-    return Parameters(parameters.names, values, low, high, is_order, {})
-
-
-def inside(parameters: Parameters, point: Array) -> Array:
-    """`point`, a little way in from any bound that it is on. K = 0 is a bound, but no model."""
-    width = parameters.high - parameters.low
-    shift = 1e-3 * np.where(np.isfinite(width), width, np.maximum(np.abs(point), 1))
-    return point + shift * (point == parameters.low) - shift * (point == parameters.high)
+    return replace(given, low=low, high=high, is_order=is_order)
 
 
 def _check_signature(model: Any, start: Mapping[str, Any]) -> None:
@@ -101,15 +111,43 @@ def _range(name: str, pair: Any, start: float) -> tuple[float, float]:
     return low, high
 
 
-def _is_order(model: Callable[..., Any], parameters: Parameters, index: int) -> bool:
+def _is_order(parameters: Parameters, index: int) -> bool:
     """Whether an unlikely value of this parameter turns up as the order of a derivative."""
-    if not 0 <= parameters.start[index] <= 1:
+    start = parameters.start[index]
+    if not 0 <= start <= 1:
         return False
     low, high = max(parameters.low[index], 0), min(parameters.high[index], 1)
-    for point in (parameters.start.copy(), inside(parameters, parameters.start)):
-        point[index] += math.pi / 1000 * ((low if point[index] > low else high) - point[index])
-        with suppress(*FAILURES, AttributeError):  # The first solve says what is wrong.
-            problem = model(**parameters.named(point))
-            first = next(iter(problem.species.values())) if hasattr(problem, "species") else problem
-            return any(term.order == point[index] for term in terms_of(first.gamma))
-    return False
+    unlikely = start + math.pi / 1000 * ((low if start > low else high) - start)
+    if (problem := _problem_with(parameters, index, unlikely)) is None:
+        return False
+    gamma = problem.gamma if isinstance(problem, System) else species_of(problem)[0].gamma
+    return any(term.order == unlikely for term in terms_of(gamma))
+
+
+def _must_be_positive(parameters: Parameters, index: int) -> bool:
+    """Whether the model's own limit is 0, as for K. A search that knows it does not run into it."""
+    tiny = 1e-6 * parameters.start[index]
+    return bool(
+        parameters.low[index] < -tiny < 0
+        and _problem_with(parameters, index, -tiny) is None
+        and _problem_with(parameters, index, tiny) is not None
+    )
+
+
+def _problem_with(parameters: Parameters, index: int, value: float) -> Any:
+    """The problem at the start but for one value. None if the model does not take that."""
+    for point in (parameters.start.copy(), parameters.inside(parameters.start)):
+        point[index] = value
+        try:
+            with quietly():
+                return parameters.problem(point)
+        except FAILURES:
+            continue
+    return None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Warnings about values that the user never chose would only confuse."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        yield

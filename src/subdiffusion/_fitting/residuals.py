@@ -1,7 +1,7 @@
 """The residuals at a point, from solves that are as accurate as the data need."""
 
-import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,22 +9,31 @@ import numpy as np
 from subdiffusion._arrays import Array
 from subdiffusion._fitting.measurements import Measurements, rms
 from subdiffusion._fitting.observation import Observer
-from subdiffusion._fitting.parameters import FAILURES, Parameters
+from subdiffusion._fitting.parameters import FAILURES, Parameters, quietly
 from subdiffusion._fitting.wording import assigned
 from subdiffusion._methods import Collocation
-from subdiffusion._results.solution import Solution
+from subdiffusion._refinement.passes import CappedCollocation, work_of
+from subdiffusion._results.solution import Solution, SolverError
 from subdiffusion._solve import solve
 
 
-class Accuracy(NamedTuple):
+class Stage(NamedTuple):
+    """A search finds the valley roughly, and then its lowest point finely."""
+
     noise: float
-    """The solver's error allowed in the residuals, as a share of the data's spread."""
-    floor: float
+    """The solver's error allowed in the residuals, as a share of their rms,"""
+    least_rms: float
+    """or of this share of the data's spread, if that is more."""
+    log_floor: float
     """Where the logarithm of a prediction bends, as a share of the measured value."""
+    is_second_order: bool
+    """Whether a derivative takes two solves."""
+    goal: float
+    """The distance to the minimum at which it takes its last step, in standard errors."""
 
 
-ROUGH = Accuracy(noise=1e-6, floor=3e-2)
-FINE = Accuracy(noise=1e-7, floor=1e-3)
+ROUGH = Stage(noise=1e-5, least_rms=1.0, log_floor=3e-2, is_second_order=False, goal=0.1)
+FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, goal=0.05)
 
 # Tolerances as shares of the largest |u|. The finest is the least that an `Interval` promises.
 _FIRST_TOLERANCE = 1e-4
@@ -32,8 +41,8 @@ _FINEST_TOLERANCE = 1e-10
 _TIGHTER = 30
 # Lets a solve pass a peak between the data's times that is far above the values at them.
 _RTOL = 1e-12
-# A trial that needs so many more steps than the best point so far is given up.
-_STEPS_FACTOR, _SPARE_STEPS = 20, 2000
+# A trial that costs so much more than the best point so far is given up.
+_COSTLIER, _SPARE_STEPS, _SPARE_WORK = 30, 2000, 3e5
 
 
 class Trial(NamedTuple):
@@ -58,54 +67,60 @@ class Residuals:
 
     def __init__(
         self,
-        model: Callable[..., Any],
         parameters: Parameters,
         data: Measurements,
         observer: Observer,
         on_solve: Callable[[float], None],
     ) -> None:
         self.parameters, self.data, self.observer = parameters, data, observer
-        self.accuracy = ROUGH
+        self.stage = ROUGH
         self.noise = ROUGH.noise
         """The solver's rms error in the residuals, or what is allowed if that is more."""
         self.failure = ""
         """Where and why the last trial failed."""
-        self._model, self._on_solve = model, on_solve
+        self._on_solve = on_solve
         self._t_eval: Array | None = np.union1d(data.t, 0.0)
-        self._tolerance = _FIRST_TOLERANCE
+        self._tolerance, self._rtol = _FIRST_TOLERANCE, _FIRST_TOLERANCE
         self._size = float(np.abs(data.value).max()) or 1.0
-        self._max_steps: int | None = None
+        self._pacemaker: Solution | None = None
 
-    def first(self, point: Array) -> Trial:
-        """Find the size of u, and whether `observe` keeps to the data's times. This may raise."""
-        try:
-            trial = self._trial(point, self._method(_FIRST_TOLERANCE, rtol=_FIRST_TOLERANCE))
-        except ValueError:
-            self._t_eval = None
-            trial = self._trial(point, self._method(_FIRST_TOLERANCE, rtol=_FIRST_TOLERANCE))
-        self.follow(trial)
-        return trial
+    def best_of(self, *starts: Array) -> Trial:
+        """Raises what the first start does, if none can be solved."""
+        trials, errors = [], []
+        for start in {start.tobytes(): start for start in starts}.values():
+            try:
+                trials.append(self._first(start))
+            except FAILURES as error:
+                errors.append(error)
+        if trials:
+            return min(trials, key=lambda trial: trial.rms)
+        cause = errors[0]
+        message = f"the fit cannot start from {self._named(starts[0])}: {cause}"
+        if isinstance(cause, SolverError):
+            raise SolverError(message, cause.t, cause.partial) from None
+        raise ValueError(message) from cause
 
     def at(self, point: Array, tighter: float = 1.0) -> Trial | None:
         """None if the model or the solver fails there."""
         try:
-            return self._trial(point, self._method(self._tolerance / tighter))
+            return self._trial(point, tighter)
         except FAILURES as error:
-            self.failure = f"at {assigned(self.parameters.named(point))}: {error}".rstrip(".")
+            self.failure = f"at {self._named(point)}: {error}".rstrip(".")
             return None
 
     def follow(self, trial: Trial) -> None:
         """Scale the solves to come by this one, which is the best so far."""
+        self._pacemaker, self._rtol = trial.solution, _RTOL
         self._size = float(np.abs(trial.solution.u[1:]).max()) or self._size
-        self._max_steps = _STEPS_FACTOR * trial.solution.stats.steps + _SPARE_STEPS
 
-    def calibrate(self, trial: Trial, accuracy: Accuracy) -> Trial:
-        """Set the tolerance for this accuracy near `trial`, and return that solved anew."""
+    def calibrate(self, trial: Trial, stage: Stage) -> Trial:
+        """Set the tolerance for this stage near `trial`, and return that solved anew."""
         self.follow(trial)
-        self.accuracy, self._max_steps = accuracy, None
-        self._tolerance = 10 * accuracy.noise
-        trial = self.at(trial.point) or self._with_floor(trial)
-        allowed = error = accuracy.noise * max(1.0, trial.rms)
+        self.stage = stage
+        allowed = error = stage.noise * max(trial.rms, stage.least_rms)
+        # The solver is seldom within a tenth of its tolerance. The loop makes sure.
+        self._tolerance = 10 * allowed / max(trial.rms, 1.0)
+        trial = self.at(trial.point) or trial._replace(residuals=self._misfit(trial.predicted))
         while self._tolerance > _FINEST_TOLERANCE and (finer := self.at(trial.point, _TIGHTER)):
             error = rms(finer.residuals - trial.residuals)
             if error <= allowed:
@@ -117,37 +132,50 @@ class Residuals:
 
     def confirm(self, point: Array) -> Trial | None:
         """An independent solve, tighter than those of the search."""
-        self._max_steps = None
         return self.at(point, _TIGHTER) or self.at(point, 2.0)
 
     def whole_solution(self, trial: Trial) -> Solution:
-        """The solution at every time. It warns as any solve does."""
+        """The solution at every time, if it can be had. It warns as any solve does."""
         if self._t_eval is not None:
-            for tighter in (1.0, 1 / _TIGHTER, 1 / _TIGHTER**2):
-                try:
-                    method = self._method(self._tolerance / tighter)
+            for tolerance in (min(self._tolerance, 1e-6), _FIRST_TOLERANCE):
+                with suppress(*FAILURES):
+                    method = Collocation(tolerance * self._size, _RTOL)
                     return solve(trial.problem, self._t_eval[-1], method)
-                except FAILURES:
-                    continue
         return trial.solution
 
-    def _method(self, tolerance: float, rtol: float = _RTOL) -> Collocation:
-        return Collocation(tolerance * self._size, rtol)
+    def _first(self, point: Array) -> Trial:
+        """Also finds whether `observe` keeps to the data's times, which are cheaper."""
+        try:
+            return self._trial(point)
+        except ValueError:
+            t_eval, self._t_eval = self._t_eval, None
+            try:
+                return self._trial(point)
+            except FAILURES:
+                self._t_eval = t_eval
+                raise
 
-    def _trial(self, point: Array, method: Collocation) -> Trial:
-        data = self.data
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            problem = self._model(**self.parameters.named(point), **self.parameters.held)
+    def _trial(self, point: Array, tighter: float = 1.0) -> Trial:
+        data, tol = self.data, self._tolerance / tighter * self._size
+        method, max_steps = Collocation(tol, self._rtol), None
+        if self._pacemaker:
+            max_work = _COSTLIER * work_of(self._pacemaker) + _SPARE_WORK
+            method = CappedCollocation(tol, self._rtol, max_work)
+            max_steps = _COSTLIER * self._pacemaker.stats.steps + _SPARE_STEPS
+        with quietly():
+            problem = self.parameters.problem(point)
             solution = solve(
-                problem, data.t.max(), method, t_eval=self._t_eval, max_steps=self._max_steps
+                problem, data.t.max(), method, t_eval=self._t_eval, max_steps=max_steps
             )
             predicted = self.observer(problem, solution, data.t, data.x)
-            trial = self._with_floor(Trial(point, predicted, predicted, problem, solution))
+            trial = Trial(point, self._misfit(predicted), predicted, problem, solution)
         for row in np.flatnonzero(~(np.abs(trial.residuals) < 1e100))[:1]:
             raise ArithmeticError(f"the prediction at t = {data.t[row]:g} is {predicted[row]:g}")
         self._on_solve(trial.rms * data.spread)
         return trial
 
-    def _with_floor(self, trial: Trial) -> Trial:
-        residuals = self.data.residuals(trial.predicted, self.accuracy.floor)
-        return trial._replace(residuals=residuals / self.data.spread)
+    def _misfit(self, predicted: Array) -> Array:
+        return self.data.residuals(predicted, self.stage.log_floor) / self.data.spread
+
+    def _named(self, point: Array) -> str:
+        return assigned({**self.parameters.held, **self.parameters.named(point)})

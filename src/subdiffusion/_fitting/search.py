@@ -7,22 +7,22 @@ import numpy as np
 
 from subdiffusion._arrays import Array
 from subdiffusion._fitting.linearisation import Linearisation
+from subdiffusion._fitting.measurements import rms
 from subdiffusion._fitting.residuals import FINE, ROUGH, Residuals, Trial
 
-# Distances to the minimum, in standard errors.
-_ROUGHLY_THERE = 0.03
-_THERE = 0.01
+# A search that ends within so many standard errors of the minimum has converged.
 _NEAR_ENOUGH = 0.1
 _MAX_ROUNDS = 6
 _MAX_TRIALS_A_ROUND = 30
 # A fit that leaves this share of the data's spread may be in the wrong valley.
-_POOR = 0.5
+POOR = 0.5
 _MAX_DECADES = 15
 # In the coordinates of a round, where 1 is a factor of e.
 _NEAR_BOUND, _BEYOND_BOUND = 4.0, 1e-6
 
 
 class Minimum(NamedTuple):
+    residuals: Residuals
     slopes: Linearisation
     """At the last point of the search."""
     best: Trial
@@ -34,35 +34,34 @@ class Minimum(NamedTuple):
 
 def search(residuals: Residuals, start: Trial) -> Minimum:
     slopes = _roughly(residuals, start)
-    is_doubtful = slopes.trial.rms > _POOR or not slopes.has_effect.all() or slopes.distance > 1
+    is_doubtful = slopes.trial.rms > POOR or not slopes.has_effect.all() or slopes.distance > 1
     if is_doubtful and (other := _scan(residuals, start)):
         slopes = min(slopes, _roughly(residuals, other), key=lambda found: found.trial.rms)
 
     trial = residuals.calibrate(_stepped(residuals, slopes), FINE)
-    slopes = _descend(residuals, Linearisation(residuals, trial, True), True, _THERE)
+    slopes = _descend(residuals, Linearisation(residuals, trial, slopes))
     best = _stepped(residuals, slopes)
     confirmed = residuals.confirm(best.point)
     change = np.linalg.norm(confirmed.residuals - best.residuals) if confirmed else np.inf
-    is_confirmed = change <= max(
-        _NEAR_ENOUGH * best.rms, 30 * FINE.noise * best.residuals.size**0.5
+    expected = max(
+        _NEAR_ENOUGH * best.rms, 30 * FINE.noise * FINE.least_rms * best.residuals.size**0.5
     )
-    return Minimum(slopes, confirmed or best, slopes.distance <= _NEAR_ENOUGH, bool(is_confirmed))
+    has_converged = slopes.distance <= _NEAR_ENOUGH
+    return Minimum(residuals, slopes, confirmed or best, has_converged, bool(change <= expected))
 
 
 def _roughly(residuals: Residuals, start: Trial) -> Linearisation:
-    slopes = Linearisation(residuals, residuals.calibrate(start, ROUGH), False)
-    slopes = _round(residuals, slopes, False, _ROUGHLY_THERE, keep_signs=True)
-    if slopes.distance > _ROUGHLY_THERE:  # The tolerance that suited the start may not suit here.
-        slopes = Linearisation(residuals, residuals.calibrate(slopes.trial, ROUGH), False)
-    return _descend(residuals, slopes, False, _ROUGHLY_THERE)
+    slopes = Linearisation(residuals, residuals.calibrate(start, ROUGH))
+    slopes = _round(residuals, slopes, keep_signs=True)
+    if slopes.distance > ROUGH.goal:  # The tolerance that suited the start may not suit here.
+        slopes = Linearisation(residuals, residuals.calibrate(slopes.trial, ROUGH), slopes)
+    return _descend(residuals, slopes)
 
 
-def _descend(
-    residuals: Residuals, slopes: Linearisation, second_order: bool, goal: float
-) -> Linearisation:
+def _descend(residuals: Residuals, slopes: Linearisation) -> Linearisation:
     for _ in range(_MAX_ROUNDS):
         before = slopes.trial.rms
-        slopes = _round(residuals, slopes, second_order, goal, keep_signs=False)
+        slopes = _round(residuals, slopes, keep_signs=False)
         if slopes.trial.rms >= 0.999 * before:
             break
     return slopes
@@ -72,9 +71,7 @@ class _Arrived(Exception):
     """Ends SciPy's iteration by a test that it does not have."""
 
 
-def _round(
-    residuals: Residuals, slopes: Linearisation, second_order: bool, goal: float, keep_signs: bool
-) -> Linearisation:
+def _round(residuals: Residuals, slopes: Linearisation, keep_signs: bool) -> Linearisation:
     """Minimise over z, where a value is knee · sinh(z): logarithmic above the knee, linear below.
 
     Logarithms cross decades in a few steps, but never cross or reach 0. So they come first, and
@@ -82,11 +79,12 @@ def _round(
     """
     from scipy.optimize import least_squares
 
+    goal = residuals.stage.goal
     if slopes.distance <= goal:
         return slopes
     parameters, point = residuals.parameters, slopes.trial.point
     knee = slopes.units * slopes.trial.rms
-    knee = np.where(keep_signs & (point != 0), 1e-30 * np.abs(point), knee)
+    knee = np.where(keep_signs & (point != 0), 10.0**-_MAX_DECADES * np.abs(point), knee)
     knee = np.where(parameters.is_order, 1.0, np.minimum(knee, parameters.high - parameters.low))
     origin = np.arcsinh(point / knee)
     # SciPy's steps scale with the distance to a bound, so it is told of near ones only. And a
@@ -111,10 +109,10 @@ def _round(
         nonlocal slopes
         if latest and latest is not slopes.trial:
             residuals.follow(latest)
-            slopes = Linearisation(residuals, latest, second_order)
+            slopes = Linearisation(residuals, latest, slopes)
         if slopes.distance <= goal:
             raise _Arrived
-        return slopes.jacobian * np.hypot(knee, slopes.trial.point)
+        return slopes.pinned_jacobian(np.hypot(knee, slopes.trial.point))
 
     with suppress(_Arrived), np.errstate(all="ignore"):
         least_squares(
@@ -153,16 +151,18 @@ def _best_decade(residuals: Residuals, centre: Trial, index: int) -> Trial:
         point[index] *= 10.0**decades
         return residuals.parameters.clipped(point)
 
-    best, ends = centre, {-1: centre, 1: centre}
+    best, ends = centre, {-1: (centre, 0.0), 1: (centre, 0.0)}
     for decades in range(1, _MAX_DECADES + 1):
-        for sign, last in list(ends.items()):
+        for sign, (last, last_change) in list(ends.items()):
             point = moved(sign * decades)
             trial = residuals.at(point) if point[index] != last.point[index] else None
-            if trial is None or trial.rms > 1.01 * best.rms:
-                del ends[sign]
-                continue
-            ends[sign] = trial
-            if trial.rms < 0.99 * best.rms:
+            change = rms(trial.residuals - last.residuals) if trial else 0.0
+            if trial and trial.rms < 0.99 * best.rms:
                 best = trial
                 residuals.follow(best)
+            is_fading = max(2 * change, residuals.noise) < last_change < 0.1 * last.rms
+            if trial is None or trial.rms > 1.01 * best.rms or is_fading:
+                del ends[sign]
+            else:
+                ends[sign] = trial, change
     return best

@@ -11,6 +11,7 @@ from subdiffusion._fitting.wording import assigned, listed
 # The usual reading of Akaike's criterion: a smaller difference is weak evidence.
 _CLEAR_AIC_DIFFERENCE = 2.001
 _WIDTH = 88
+_HARD_SPACE = "\xa0"
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Summary:
         kind = "log " * self.is_log + "residual" + " over sigma" * (self.sigma is not None)
         lines = [f"Fit to {len(self.t)} rows, rms {kind} {best.rms:.3g}", *self._table()]
         pairs = [
-            f"{first}–{second} {best.correlations[first][second]:+.2f}"
+            _unbroken(f"{first}–{second} {best.correlations[first][second]:+.2f}")
             for first, second in combinations(best.values, 2)
             if not math.isnan(best.correlations[first][second])
         ]
@@ -107,7 +108,7 @@ class Summary:
         sentences += [f"Warning: {warning}" for warning in best.warnings]
         for sentence in sentences:
             lines += textwrap.wrap(sentence, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-        return "\n".join(lines)
+        return "\n".join(lines).replace(_HARD_SPACE, " ")
 
     def _table(self) -> list[str]:
         best = self.best
@@ -130,7 +131,12 @@ class Summary:
         free = {name: v for name, v in ordinary.values.items() if name not in self.orders}
         if not ordinary.converged:
             return f"{line} at best, near {assigned(free)}, with no clear minimum."
-        return ", ".join([line, *(f"{name} = {ordinary.shown(name)}" for name in free)]) + "."
+        shown = [_unbroken(f"{name} = {ordinary.shown(name)}") for name in free]
+        return ", ".join([line, *shown]) + "."
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", _HARD_SPACE)
 
 
 def _rounded(value: float, digits: int) -> str:

@@ -6,16 +6,12 @@ from typing import Any
 import numpy as np
 
 from subdiffusion._arrays import Array
+from subdiffusion._fitting import misfit
 from subdiffusion._fitting.linearisation import Linearisation
-from subdiffusion._fitting.measurements import Measurements
-from subdiffusion._fitting.residuals import FINE, Residuals
+from subdiffusion._fitting.residuals import FINE
 from subdiffusion._fitting.search import Minimum
 from subdiffusion._fitting.wording import listed
 
-# The chance that a test calls sound residuals streaky, or a right sigma wrong.
-_FALSE_ALARM = 0.01
-# Streaks with less correlation between neighbours widen an interval by under a fifth.
-_HARMLESS_CORRELATION = 0.18
 # A parameter with this share in a direction that the data do not resolve is not determined.
 _INVOLVED = 0.01
 _INSEPARABLE_CORRELATION = 0.99
@@ -40,18 +36,17 @@ class Uncertainty:
         self.remarks.update({names[i]: remark for i in np.flatnonzero(which)})
 
 
-def assess(residuals: Residuals, minimum: Minimum) -> Uncertainty:
+def assess(minimum: Minimum) -> Uncertainty:
     from scipy import special
 
-    data, slopes, names = residuals.data, minimum.slopes, residuals.parameters.names
-    misfit = minimum.best.residuals[slopes.is_informative] * data.spread
-    freedom = misfit.size - slopes.rank
-    scatter, is_estimated, warnings = _scatter(misfit, freedom, data.sigma is not None)
+    data, slopes, names = minimum.residuals.data, minimum.slopes, minimum.slopes.parameters.names
+    scatter, freedom, warnings = misfit.scatter(minimum)
 
     root = slopes.right.T / slopes.singular  # of the covariance, in the units of `slopes`
     lengths = np.linalg.norm(root, axis=1)
-    errors = lengths * slopes.units * scatter / (data.spread * np.sqrt(data.t.size))
-    quantile = special.stdtrit(freedom, 0.975) if is_estimated else special.ndtri(0.975)
+    # The solver's error does not average out over the rows. It shows only on exact data.
+    blur = np.hypot(scatter / (data.spread * np.sqrt(data.t.size)), slopes.noise)
+    errors, quantile = lengths * slopes.units * blur, special.stdtrit(freedom, 0.975)
     directions = root / np.where(lengths > 0, lengths, np.nan)[:, None]
     correlations = np.clip(directions @ directions.T, -1, 1)
     result = Uncertainty(errors, quantile * errors, correlations, scatter, warnings=warnings)
@@ -61,31 +56,15 @@ def assess(residuals: Residuals, minimum: Minimum) -> Uncertainty:
         result.withhold(names, everything, np.nan, "too few rows")
     _check_separation(result, slopes, minimum.best.point)
     _check_bounds(result, slopes, minimum.best.point)
-    _check_streaks(result, slopes, data, minimum.best.residuals)
-    if cause := _why_unfinished(residuals, minimum):
+    _check_widths(result, slopes, minimum.best.point)
+    streaks = misfit.streaks(minimum)
+    result.is_too_narrow = bool(streaks)
+    result.warnings += [*streaks, *misfit.unexplained(minimum), *misfit.at_start(minimum, scatter)]
+    if cause := _why_unfinished(minimum):
         result.withhold(names, everything, np.nan, "not converged")
         result.correlations[:], result.has_converged = np.nan, False
         result.warnings.insert(0, f"The fit has not converged: {cause}.")
     return result
-
-
-def _scatter(misfit: Array, freedom: int, has_sigma: bool) -> tuple[float, bool, list[str]]:
-    """The deviation of a residual, whether it comes from the residuals, and any warning."""
-    from scipy import special
-
-    if freedom < 1:
-        warning = "There are no more rows than free values, so nothing tests the model."
-        return 1.0 if has_sigma else np.nan, False, [warning]
-    seen = float(np.hypot.reduce(misfit) / np.sqrt(freedom))
-    if not has_sigma:
-        return seen, True, []
-    chance = special.chdtrc(freedom, freedom * seen**2)
-    ratio = f"The residuals are {seen:.2g} times sigma"
-    if chance < _FALSE_ALARM:
-        return seen, True, [f"{ratio}, so the errors were widened by that factor."]
-    if chance > 1 - _FALSE_ALARM / 10:
-        return 1.0, False, [f"{ratio}. If sigma is too large, so are the errors."]
-    return 1.0, False, []
 
 
 def _check_separation(result: Uncertainty, slopes: Linearisation, point: Array) -> None:
@@ -137,40 +116,21 @@ def _check_bounds(result: Uncertainty, slopes: Linearisation, point: Array) -> N
         )
 
 
-def _check_streaks(
-    result: Uncertainty, slopes: Linearisation, data: Measurements, residuals: Array
-) -> None:
-    """Durbin and Watson's test, on the correlation of neighbouring residuals.
-
-    Its mean and variance under independent errors are exact for this Jacobian.
-    """
-    from scipy import special
-
-    rows = data.order[slopes.is_informative[data.order]]
-    misfit, basis = residuals[rows], slopes.left[rows]
-    freedom = rows.size - slopes.rank
-    if freedom < 3 or np.abs(misfit).max() < 100 * slopes.noise:
-        return
-    correlation = misfit[1:] @ misfit[:-1] / (misfit @ misfit)
-    padded = np.pad(basis, ((1, 1), (0, 0)))
-    neighbours = (padded[2:] + padded[:-2]) / 2
-    inner = basis.T @ neighbours
-    mean = -np.trace(inner) / freedom
-    square = (rows.size - 1) / 2 - 2 * np.sum(neighbours**2) + np.sum(inner**2)
-    variance = 2 * (square - freedom * mean**2) / (freedom * (freedom + 2))
-    excess = correlation - mean
-    if excess > max(special.ndtri(1 - _FALSE_ALARM) * np.sqrt(variance), _HARMLESS_CORRELATION):
-        result.is_too_narrow = True
+def _check_widths(result: Uncertainty, slopes: Linearisation, point: Array) -> None:
+    """Errors come from the model's slope, which holds for no number all the way down to 0."""
+    parameters = slopes.parameters
+    is_wide = np.isfinite(result.errors) & (parameters.low >= 0) & (result.half_widths > point)
+    if is_wide.any():
         result.warnings.append(
-            f"The residuals run in streaks (neighbours correlate by {correlation:.2f}), so the "
-            "errors and intervals are too narrow. The model misses something, or the readings "
-            "are not independent."
+            f"The data hardly determine {listed(np.array(parameters.names)[is_wide])}: an "
+            "interval that is wider than its value is only a rough guide."
         )
 
 
-def _why_unfinished(residuals: Residuals, minimum: Minimum) -> str:
-    data = residuals.data
-    if data.is_log and (is_lost := minimum.best.predicted < 3 * FINE.floor * data.value).any():
+def _why_unfinished(minimum: Minimum) -> str:
+    residuals, data = minimum.residuals, minimum.residuals.data
+    is_lost = minimum.best.predicted < 3 * FINE.log_floor * data.value
+    if data.is_log and is_lost.any():
         return (
             f"the model gives almost 0 at t = {data.t[is_lost][0]:g}, which log residuals cannot "
             "weigh. Try another start or model, or absolute residuals"
