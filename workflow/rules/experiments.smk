@@ -38,6 +38,7 @@ def checked_experiments():
 
 
 EXPERIMENTS = checked_experiments()
+FITS = [name for name in EXPERIMENTS if experiment(name).cases[0].is_fit]
 
 
 def experiment_case_files(name, path_of=solution_path):
@@ -53,6 +54,7 @@ def experiment_results():
         for file in (
             *experiment_case_files(name),
             f"results/experiments/{name}/summary.parquet",
+            *[f"results/experiments/{name}/fit.parquet"] * (name in FITS),
             f"figures/experiments/{name}.png",
         )
     ]
@@ -78,6 +80,11 @@ def experiment_summary_settings(wildcards):
     }
 
 
+def pattern_of(name):
+    """A regular expression for just that name, with no sign that Snakemake reads its own way."""
+    return "".join(f"\\U{ord(letter):08x}" for letter in name)
+
+
 def refuse_names_lost_in_submission():
     """Snakemake hands a cluster job its wildcards through a shell, split at commas."""
     for name in EXPERIMENTS:
@@ -100,6 +107,7 @@ wildcard_constraints:
 localrules:
     experiments,
     experiment_summary,
+    experiment_fits,
     experiment_figure,
     experiment_check,
 
@@ -110,6 +118,7 @@ rule experiments:
 
 
 # The case's keys are params and its file is no input, so an edit reruns only the cases it changes.
+# Among them is a digest of the rows that a fit reads.
 rule experiment_case:
     input:
         KERNELS,
@@ -141,9 +150,22 @@ rule experiment_summary:
         "../scripts/experiment_summary.py"
 
 
+# The same job, for an experiment that has more to show.
+use rule experiment_summary as experiment_fits with:
+    output:
+        "results/experiments/{experiment}/summary.parquet",
+        "results/experiments/{experiment}/fit.parquet",
+        "results/experiments/{experiment}/fit.txt",
+    wildcard_constraints:
+        experiment="|".join(map(pattern_of, FITS)) or "(?!)",
+
+
+ruleorder: experiment_fits > experiment_summary
+
+
 rule experiment_figure:
     input:
-        summary=rules.experiment_summary.output[0],
+        summary="results/experiments/{experiment}/summary.parquet",
     output:
         report(
             "figures/experiments/{experiment}.png",
@@ -156,6 +178,7 @@ rule experiment_figure:
     params:
         code=code_digest("experiment_figure"),
         description=lambda wildcards: experiment(wildcards.experiment).description,
+        is_fit=lambda wildcards: wildcards.experiment in FITS,
     script:
         "../scripts/experiment_figure.py"
 
@@ -164,7 +187,8 @@ rule experiment_figure:
 # it has the lowest priority and waits for every core.
 rule experiment_check:
     input:
-        experiment_results(),
+        [f"results/experiments/{name}/summary.parquet" for name in EXPERIMENTS],
+        [f"figures/experiments/{name}.png" for name in EXPERIMENTS],
     output:
         touch(EXPERIMENT_SOLVED),
     log:

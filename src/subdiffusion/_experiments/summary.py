@@ -124,6 +124,8 @@ def describe_fits(table: pd.DataFrame, folder: Path) -> str:
 
 def describe_warnings(table: pd.DataFrame, folder: Path) -> str:
     """Return the first few of the fits' warnings, or nothing if there are none."""
+    if not table.attrs.get("is_fit"):
+        return ""
     lines = [
         f"  {_case_name(table, index)}: {warning}"
         for index, warnings in enumerate(table["warnings"])
