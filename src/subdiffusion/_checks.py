@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, max_norm
 
 _ARGUMENTS = {
     **dict.fromkeys(("initial", "drift"), "a NumPy array x"),
@@ -30,6 +30,8 @@ def number(
     allowed: str = "a finite number",
     accept: Callable[[float], bool] = math.isfinite,
 ) -> float:
+    if type(value) is float and accept(value):
+        return value
     scalar = value[()] if isinstance(value, np.ndarray) else value
     if isinstance(scalar, bool) or not isinstance(scalar, Real) or not accept(float(scalar)):
         refuse(name, value, allowed)
@@ -138,7 +140,7 @@ def profile(name: str, given: Any, x: Array) -> Array:
         with np.errstate(all="ignore"):
             given = call(name, given, x.copy())
     values = per_node(name, given, x.size)
-    if not np.isfinite(values).all():
+    if not max_norm(values) < math.inf:
         first = np.argmin(np.isfinite(values))
         raise ValueError(f"{name} must be finite, got {values[first]} at x = {x[first]:g}")
     return values

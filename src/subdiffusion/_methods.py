@@ -31,11 +31,11 @@ class Method(ABC):
     def _controller(self, space: Space, clock: Clock) -> Controller[Scheme]: ...
 
     def _settings(self) -> dict[str, Any]:
-        options = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {
-            "method": type(self).__name__,
-            **{name: np.asarray(value).tolist() for name, value in options.items()},
-        }
+        settings: dict[str, Any] = {"method": type(self).__name__}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            settings[field.name] = value if type(value) is float else np.asarray(value).tolist()
+        return settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,16 +9,20 @@ from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.jumps import is_noisy, locate_jump
 from subdiffusion._schemes.collocation import CollocationScheme
-from subdiffusion._schemes.estimate import Trial
+from subdiffusion._schemes.estimate import ACCEPTED, Trial
 from subdiffusion._stepping.failures import BadData, Halt, StepFailure
 from subdiffusion._stepping.step import Step
 
-# Errors in units of the tolerance. The margin is for the estimate's own error, and for what
-# earlier steps left behind.
-_ACCEPTED = 0.4
+# Errors in units of the tolerance.
 _AIMED_AT = 0.22
 _WASTEFUL = 0.05
 _MAX_GROWTH = 8.0
+# A higher degree has checks nearer to the step's start, so it can stray farther from a breakpoint.
+# These lengths of a step, per degree and time since then, took the fewest trials on nine problems.
+_SECOND_STEP = 0.25
+_LONGEST_WITH_DATA = 0.4
+# A first step that is far too long converges at about this share of its order.
+_EARLY_ORDER = 0.65
 # Where factorising is costly, a step is repeated unless it can grow by this much.
 _GROWTH_WORTH_FACTORISING = 1.8
 _MAX_JUMPS = 10_000
@@ -41,7 +45,7 @@ class ErrorController(Controller[CollocationScheme]):
             trial = self._try(dt)
             if trial is None:
                 dt = self._shortened(dt, dt / 4)
-            elif trial.error <= _ACCEPTED:
+            elif trial.error <= ACCEPTED:
                 break
             elif self._add_jump(trial):
                 rejected, dt = [], self._fitted(dt)
@@ -76,15 +80,16 @@ class ErrorController(Controller[CollocationScheme]):
             trial = self._try(good.step.dt ** (1 - share) * bad.step.dt**share)
             if trial is None:
                 break
-            good, bad = (trial, bad) if trial.error <= _ACCEPTED else (good, trial)
+            good, bad = (trial, bad) if trial.error <= ACCEPTED else (good, trial)
         return good
 
     def _plan_after(self, trial: Trial) -> None:
-        dt, offset = trial.step.dt, self.clock.offset
+        dt, offset, degree = trial.step.dt, self.clock.offset, trial.step.basis.degree
         if not offset:
-            self._dt, self._last_ideal = (1 if self._failure else 1.5) * dt, 0.0
+            self._dt = dt if self._failure else dt * max(1.5, _SECOND_STEP * degree)
+            self._last_ideal = 0.0
             return
-        ideal = dt * (_AIMED_AT / max(trial.error, 1e-30)) ** (1 / (trial.step.basis.degree + 1))
+        ideal = dt * (_AIMED_AT / max(trial.error, 1e-30)) ** (1 / (degree + 1))
         # While u follows a power of t the right step grows in proportion to t.
         stretch = 1 + dt / offset
         trend = min(max(ideal / self._last_ideal, 0.7), stretch) if self._last_ideal else stretch
@@ -92,7 +97,7 @@ class ErrorController(Controller[CollocationScheme]):
         growth = min(ideal / dt * trend, 1 if self._failure else _MAX_GROWTH)
         if self.scheme.space.time_dependent:
             # Data that are singular at the breakpoint would fool the estimate on a longer step.
-            growth = min(growth, 3 * (offset + dt) / dt)
+            growth = min(growth, max(3, _LONGEST_WITH_DATA * degree) * (offset + dt) / dt)
         if self.scheme.space.costly_factors and 0.9 < growth < _GROWTH_WORTH_FACTORISING:
             growth = 1
         self._dt = max(dt * growth, 2 * self.clock.shortest_step)
@@ -108,8 +113,9 @@ class ErrorController(Controller[CollocationScheme]):
         def data(times: Array) -> Array:
             values = space.forcing(times)
             if space.nonlinear:
-                values += space.reaction(np.tile(scheme.u, (times.size, 1)), times)
-            return values * effect
+                values += space.reaction(scheme.u[None].repeat(times.size, axis=0), times)
+            values *= effect
+            return values
 
         negligible = 1e-3 * scheme.tolerance.between(scheme.size, scheme.size)
         time = None
@@ -136,12 +142,13 @@ class ErrorController(Controller[CollocationScheme]):
 def _shrinkage(rejected: list[Trial]) -> float:
     """The factor on the last rejected step, by the order that the rejections show."""
     last = rejected[-1]
-    order = (last.step.basis.degree + 1) * last.step.basis.power
-    if last.is_early and not last.step.offset:
-        order = 1 + last.step.basis.power / 2
+    order, doubt = last.step.basis.degree + 1.0, len(rejected)
+    if not last.step.offset:
+        power, doubt = last.step.basis.power, doubt**2
+        order = 1 + power / 2 if last.is_early else _EARLY_ORDER * order * power
     if len(rejected) > 1 and rejected[-2].is_early == last.is_early:
         before = rejected[-2]
         seen = math.log(before.error / last.error) / math.log(before.step.dt / last.step.dt)
-        order = min(max(seen, order / len(rejected)), order)
+        order = min(max(seen, order / doubt), order)
     factor = (_AIMED_AT / last.error) ** (1 / order)
     return min(max(factor, 0.05 if last.step.offset else 1e-30), 0.9)

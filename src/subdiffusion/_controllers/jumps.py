@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from subdiffusion._arrays import Array, max_norm
+from subdiffusion._arrays import Array, kernel, max_norm
 
 # A row of values for each time.
 Data = Callable[[Array], Array]
 
-_FOURTH_DIFFERENCES = np.diff(np.eye(9), 4, axis=0)
+_EIGHTHS = np.linspace(0, 1, 9)
 # Halving a window divides a fourth difference by 16 if the data are smooth, by about 2 at a
 # kink and by about 1 at a jump.
 _SMOOTH_DECAY = 8.0
@@ -26,31 +26,25 @@ def locate_jump(data: Data, start: float, end: float, negligible: float) -> floa
     """
     if end - start < 2**_CONVINCING_LEVELS * 8 * _FLOATS_PER_SAMPLE * math.ulp(end):
         return _jump_among_few_floats(data, start, end, negligible)
-    times = np.linspace(start, end, 9)
+    times = start + (end - start) * _EIGHTHS
+    times[-1] = end
     values = data(times)
     previous, rough_levels, smooth_levels = math.inf, 0, 0
-    while smooth_levels < 3:
-        roughness = np.abs(_FOURTH_DIFFERENCES @ values).max(axis=1)
-        first = int(roughness.argmax())
+    while True:
+        first, roughness, steepest, usual_change, size = differences(values)
         floats_per_sample = (times[1] - times[0]) / math.ulp(times[-1])
-        changes = np.abs(values[1:] - values[:-1]).max(axis=1)
-        rounding = 1e-14 * max_norm(values) + 16 * np.sort(changes)[3] / floats_per_sample
-        if not roughness[first] > max(negligible, rounding):
+        rounding = 1e-14 * size + 16 * usual_change / floats_per_sample
+        if not roughness > max(negligible, rounding):
             is_kink = rough_levels >= _CONVINCING_LEVELS and times[0] > start
             return float(times[first + 2]) if is_kink else None
         if floats_per_sample < _FLOATS_PER_SAMPLE:
-            largest = int(changes.argmax())
-            return _bisect(data, float(times[largest]), float(times[largest + 1]))
-        if roughness[first] * _SMOOTH_DECAY < previous:
-            smooth_levels += 1
-        else:
+            return _bisect(data, float(times[steepest]), float(times[steepest + 1]))
+        if roughness * _SMOOTH_DECAY >= previous:
             rough_levels, smooth_levels = rough_levels + 1, 0
-        previous = roughness[first]
-
-        times[::2], values[::2] = times[first : first + 5].copy(), values[first : first + 5].copy()
-        times[1::2] = (times[:-1:2] + times[2::2]) / 2
-        values[1::2] = data(times[1::2])
-    return None
+        elif (smooth_levels := smooth_levels + 1) == 3:
+            return None
+        previous = roughness
+        values[1::2] = data(zoom(first, times, values))
 
 
 def is_noisy(data: Data, jump: float, negligible: float) -> bool:
@@ -83,3 +77,46 @@ def _bisect(data: Data, before: float, after: float) -> float:
             before, at_before = middle, at_middle
     # `t > 0.3` switches just after 0.3 and `t >= 0.3` just before; both mean 0.3.
     return min(after, before, key=lambda t: len(repr(t)))
+
+
+@kernel
+def differences(values: Array) -> tuple[int, float, int, float, float]:
+    """Where the fourth difference of nine rows is largest, and its size, or NaN.
+
+    Then where the first difference is largest, its median, and the largest value.
+    """
+    first, roughness, size, changes = 0, 0.0, 0.0, np.zeros(8)
+    for k in range(8):
+        for i in range(values.shape[1]):
+            changes[k] = max(changes[k], abs(values[k + 1, i] - values[k, i]))
+            size = max(size, abs(values[k, i]), abs(values[k + 1, i]))
+    for k in range(5):
+        a, b, c, d, e = values[k], values[k + 1], values[k + 2], values[k + 3], values[k + 4]
+        for i in range(a.size):
+            fourth = abs((a[i] + e[i]) - 4 * (b[i] + d[i]) + 6 * c[i])
+            if fourth > roughness or fourth != fourth:
+                first, roughness = k, fourth
+    steepest, median = 0, 0.0
+    for k in range(8):
+        smaller = 0
+        for j in range(8):
+            smaller += changes[j] < changes[k]
+        if smaller <= 3:
+            median = max(median, changes[k])
+        if changes[k] > changes[steepest]:
+            steepest = k
+    return first, roughness, steepest, median, size
+
+
+@kernel
+def zoom(first: int, times: Array, values: Array) -> Array:
+    """Spread the five rows from `first` over the even places. Returns the times between them."""
+    kept_times, kept = times[first : first + 5].copy(), values[first : first + 5].copy()
+    between = np.empty(4)
+    for k in range(5):
+        times[2 * k] = kept_times[k]
+        for i in range(values.shape[1]):
+            values[2 * k, i] = kept[k, i]
+    for k in range(4):
+        between[k] = times[2 * k + 1] = (kept_times[k] + kept_times[k + 1]) / 2
+    return between

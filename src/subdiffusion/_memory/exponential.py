@@ -12,6 +12,8 @@ from subdiffusion._stepping.step import Step
 FINEST_DIGITS = 15
 # So many columns of the state stay in cache between their update and their use.
 _BLOCK = 2048
+# And so many of a step's coefficients stay in the nearest cache while all modes take them in.
+_STRIP = 256
 
 
 class ExponentialMemory:
@@ -44,7 +46,8 @@ class ExponentialMemory:
             return self.recall(lags)
         self.work += matrix.size
         rows = self._state[MAX_DEGREE - self._degree : MAX_DEGREE + self._live]
-        if self._is_absorbed:
+        if self._is_absorbed or size <= _BLOCK:
+            self._catch_up()
             return matrix.dot(rows)
         history = np.empty((lags.size, size))
         for left in range(0, size, _BLOCK):
@@ -56,8 +59,7 @@ class ExponentialMemory:
 
     def append(self, step: Step) -> None:
         size = self._state.shape[1]
-        if not self._is_absorbed:
-            self._absorb_last_step(0, self._live, 0, size)
+        self._catch_up()
         if step.dt < self._modes.shortest:
             self._serve(step.dt)
         live = int(self._modes.rates.searchsorted(self._modes.cutoff / step.dt))
@@ -73,10 +75,13 @@ class ExponentialMemory:
         self._degree, self._moments = step.basis.degree, step.basis.moments()
         self._state[MAX_DEGREE - self._degree : MAX_DEGREE] = step.coefficients
         self.work += live * self._degree
-        # A large state is updated by the next recall, so that it is fetched once, not twice.
-        self._is_absorbed = size <= _BLOCK
-        if self._is_absorbed:
-            self._absorb_last_step(0, live, 0, size)
+        # The next recall updates the modes, so that a large state is fetched once, not twice.
+        self._is_absorbed = False
+
+    def _catch_up(self) -> None:
+        if not self._is_absorbed:
+            self._absorb_last_step(0, self._live, 0, self._state.shape[1])
+            self._is_absorbed = True
 
     def _serve(self, shortest: float) -> None:
         self._modes = self._derivative.modes(shortest, self._t_end, self._digits)
@@ -170,21 +175,25 @@ def absorb(
     """
     degree = near.shape[1]
     top, grouped = head - degree, degree - degree % 4
-    moments = np.empty(degree)
+    moments, losses = np.empty((end, degree)), np.empty(end)
     for j in range(first, end):
-        fill_moments(rates[j] * dt, near, far, far_from, moments)
+        fill_moments(rates[j] * dt, near, far, far_from, moments[j])
         # The loss, not the factor exp(−z): rounding a factor near 1 would add up over many steps.
-        loss = math.expm1(-rates[j] * dt)
-        mode = state[head + j, left:right]
+        losses[j] = math.expm1(-rates[j] * dt)
+    width = _STRIP if degree > 1 else right - left
+    for start in range(left, min(right, state.shape[1]), width):
+        stop = min(start + width, right)
         for k in range(0, grouped, 4):
-            a, b, c, d = moments[k], moments[k + 1], moments[k + 2], moments[k + 3]
-            p, q = state[top + k, left:right], state[top + k + 1, left:right]
-            r, s = state[top + k + 2, left:right], state[top + k + 3, left:right]
-            for n in range(mode.size):
-                mode[n] += loss * mode[n] + a * p[n] + b * q[n] + c * r[n] + d * s[n]
-            loss = 0.0
+            p, q = state[top + k, start:stop], state[top + k + 1, start:stop]
+            r, s = state[top + k + 2, start:stop], state[top + k + 3, start:stop]
+            for j in range(first, end):
+                mode, loss = state[head + j, start:stop], 0.0 if k else losses[j]
+                a, b, c, d = moments[j, k], moments[j, k + 1], moments[j, k + 2], moments[j, k + 3]
+                for n in range(mode.size):
+                    mode[n] += loss * mode[n] + a * p[n] + b * q[n] + c * r[n] + d * s[n]
         for k in range(grouped, degree):
-            a, p = moments[k], state[top + k, left:right]
-            for n in range(mode.size):
-                mode[n] += loss * mode[n] + a * p[n]
-            loss = 0.0
+            p = state[top + k, start:stop]
+            for j in range(first, end):
+                mode, loss, a = state[head + j, start:stop], 0.0 if k else losses[j], moments[j, k]
+                for n in range(mode.size):
+                    mode[n] += loss * mode[n] + a * p[n]

@@ -24,6 +24,8 @@ from subdiffusion._tolerance import Tolerance
 _MIN_DEGREE = 4
 # A low degree damps a wave a little on each step, and over many periods that adds up.
 _MIN_DEGREE_FOR_WAVES = 8
+# Up to this size a step's cost is mostly overhead, so a higher degree saves steps for free.
+_FEW_UNKNOWNS = 128
 # While u has been 0 there is no size to count digits from.
 _DIGITS_FROM_ZERO = 6
 
@@ -40,7 +42,7 @@ class CollocationScheme(Scheme):
         space: Space,
         clock: Clock,
         tolerance: Tolerance,
-        extra_degree: int = 0,
+        extra_degree: int | None = None,
         settling: float = 0.0,
     ) -> None:
         self.space, self.clock = space, clock
@@ -54,6 +56,8 @@ class CollocationScheme(Scheme):
         self._degree = self._suitable_degree()
         # A·u, with f if that is steady, which all trials of a step share.
         self._pull: Array | None = None
+        # The time of the data that u's prescribed values were last taken from.
+        self._constrained_at = -1.0
         size = space.initial.size
         self._following = None
         if not space.derivative.is_local:
@@ -63,6 +67,8 @@ class CollocationScheme(Scheme):
         super().__init__(space, self._following or NoMemory(size), clock)
 
     def accept(self, step: Step) -> None:
+        if self.space.time_dependent:
+            step.end = self.space.constrained(step.end, self.clock.data_time(step.dt))
         self.size = max_norm(step.end)
         if self.size > self._peak:
             settled = self._settled_size(step.end, step.dt) if self._settling else self.size
@@ -78,9 +84,9 @@ class CollocationScheme(Scheme):
         space, clock, tolerance, degree = self.space, self.clock, self.tolerance, self._degree
         element = element_of(space.derivative, dt, degree, not clock.offset)
         points, rate, lags = element.points, space.derivative.scale(dt), dt * element.fractions
-        u = self.u
         if space.time_dependent and not clock.offset:
-            u, self._pull = space.constrained(u, clock.data_time(0.0)), None
+            self._constrain(clock.data_time(0.0))
+        u = self.u
         if self._pull is None:
             self._pull = space.operator(u[None])
             if not space.time_dependent:
@@ -114,8 +120,6 @@ class CollocationScheme(Scheme):
             coefficients = stages.solve_linear(tolerance.between(self.size, self.size))
 
         end = u + coefficients[0]
-        if space.time_dependent:
-            end = space.constrained(end, float(times[degree - 1]))
         step = Step(clock.anchor, clock.offset, dt, element.basis, u, coefficients, end)
         defect = space.mass(element.defect_of_coefficients.dot(coefficients))
         finish_defect(rate, points.defect_of_data, known, defect)
@@ -130,13 +134,23 @@ class CollocationScheme(Scheme):
         evidence = Evidence(step, element, stages.factors, stages.slope, defect, data)
         return self._estimator.judge(evidence, allowed, outlook, allowed_later)
 
+    def _constrain(self, t: float) -> None:
+        """Prescribed values may jump at a breakpoint."""
+        if t != self._constrained_at:
+            self.u, self._pull, self._constrained_at = self.space.constrained(self.u, t), None, t
+
     def _suitable_degree(self) -> int:
         """A degree that suits the digits asked for keeps the steps few and their growth steady."""
         digits: float = _DIGITS_FROM_ZERO
         if peak := self._peak:
             digits = math.log10(peak) - math.log10(self.tolerance.between(peak, peak))
+        degree = 2 * round(digits / 2) + 2
+        if self.space.initial.size <= _FEW_UNKNOWNS:
+            # A pass leaves room for the one that confirms it.
+            highest = MAX_DEGREE if self._extra_degree is None else MAX_DEGREE - 2
+            degree = max(degree, min(2 * round(digits), highest))
         least = _MIN_DEGREE_FOR_WAVES if self.space.may_oscillate else _MIN_DEGREE
-        return min(max(2 * round(digits / 2) + 2, least) + self._extra_degree, MAX_DEGREE)
+        return min(max(degree, least) + (self._extra_degree or 0), MAX_DEGREE)
 
     def _settled_size(self, u: Array, dt: float) -> float:
         outlook = outlook_from(self.space, self.clock, self._settling, dt, None)

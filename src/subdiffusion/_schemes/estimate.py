@@ -1,12 +1,11 @@
 """How large a collocation step's error is, from its residual and from probes of the data."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array, kernel, max_norm
+from subdiffusion._arrays import Array, max_norm
 from subdiffusion._schemes.element import Element
 from subdiffusion._schemes.probes import Probes, early_probes, worst_probe
 from subdiffusion._schemes.settling import Outlook
@@ -15,6 +14,9 @@ from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
 from subdiffusion._stepping.step import Step
 
+# A step is kept up to this error, in units of the tolerance. The margin is for the estimate's own
+# error, and for what earlier steps left behind.
+ACCEPTED = 0.4
 # Data before a first step's samples are looked into if they could cause this much of the error.
 _EARLY_SHARE = 0.4
 # The residual of a wave that is too fast for the step understates its error.
@@ -64,22 +66,22 @@ class Estimator:
         self, evidence: Evidence, allowed: float, outlook: Outlook | None, allowed_later: float
     ) -> Trial:
         """By the error within the step or, if less, by what an `outlook` sees left of it."""
-        step, element, factors, _, defect, data = evidence
-        error = _filtered(element, factors, defect) * self._for_waves
+        step, element, _, _, defect, data = evidence
+        error = self._filtered(evidence, defect) * self._for_waves
         error = _finite(max(error, self._drift(element, step.dt, defect, error)) / allowed)
         later = math.inf
         if outlook:
             allowed_later /= (1 + self._steps_since_anchor / _EARLY_STEPS) * self._for_waves
             durations = np.array([min(1.0, 16 * element.fractions[0]), 1.0, 1.0])
             later = _finite(outlook.effect(step.dt * durations, defect) / allowed_later)
-        if data is None or min(error, later) > 1:
+        if data is None or min(error, later) > ACCEPTED:
             return Trial(step, min(error, later), None, later < error)
 
         early = early_probes(self._space, self._clock, element, step, data)
         worst = worst_probe(self._space, self._clock, element, step, data)
         lag = float(worst.lags[0])
-        missed = _finite(_filtered(element, factors, worst.mismatches) / allowed)
-        if early and error <= 1:
+        missed = _finite(self._filtered(evidence, worst.mismatches) / allowed)
+        if early and error <= ACCEPTED:
             error = max(error, _finite(self._early_error(evidence, early, allowed)))
         trial = Trial(step, missed, lag) if missed > error else Trial(step, error)
         if not outlook:
@@ -93,6 +95,10 @@ class Estimator:
         if max(later, missed) >= trial.error:
             return trial
         return Trial(step, max(later, missed), lag if missed > later else None, is_early=True)
+
+    def _filtered(self, evidence: Evidence, residuals: Array) -> float:
+        """The error that these residuals cause: diffusion damps what the step's length does not."""
+        return self._space.largest_response(evidence.factors, evidence.element.filter, residuals)
 
     def _drift(self, element: Element, dt: float, defect: Array, error: float) -> float:
         """What many steps like this one could add up to, in modes that diffusion does not damp.
@@ -120,7 +126,7 @@ class Estimator:
     def _early_error(self, evidence: Evidence, early: Probes, allowed: float) -> float:
         """The error from data that act before a first step's earliest sample."""
         space, negligible = self._space, _EARLY_SHARE * allowed
-        if _filtered(evidence.element, evidence.factors, early.mismatches) <= negligible:
+        if self._filtered(evidence, early.mismatches) <= negligible:
             return 0.0
         # That took each mismatch to last the whole step. It lasts about as long as its lag.
         for lag, mismatch in zip(early.lags.tolist(), early.mismatches, strict=True):
@@ -134,29 +140,7 @@ class Estimator:
         return 0.0
 
 
-def _filtered(element: Element, factors: Factors, residuals: Array) -> float:
-    """The error that these residuals cause: diffusion damps what the step's length does not."""
-    columns = residuals.T.astype(complex, order="C")
-    factors.solve(columns, element.filter)
-    return largest_modulus(columns)
-
-
 def _finite(error: float) -> float:
     if not error < math.inf:
         raise StepFailure("the solution or the reaction is not finite. Check the data's formulas")
     return error
-
-
-@kernel
-def largest_modulus(columns: NDArray[Any]) -> float:
-    """NaN if there is one."""
-    largest = 0.0
-    for i in range(columns.shape[0]):
-        for k in range(columns.shape[1]):
-            z = columns[i, k]
-            # The modulus itself is slow, and this bound on it rules most entries out.
-            if not abs(z.real) + abs(z.imag) <= largest:
-                if z != z:
-                    return math.nan
-                largest = max(largest, abs(z))
-    return largest

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array, kernel
+from subdiffusion._arrays import Array, kernel, max_norm
 from subdiffusion._derivative import Derivative
 
 # ∂N/∂u in whatever form its space likes. The schemes only hand it back.
@@ -86,6 +86,12 @@ class Space(ABC):
     @abstractmethod
     def factorise(self, shifts: NDArray[Any], slope: Slope = None) -> Factors:
         """Prepare solves for real or complex `shifts`. Raises `StepFailure` if it cannot."""
+
+    def largest_response(self, factors: Factors, shift: int, rows: Array) -> float:
+        """The largest modulus among the solutions for the `rows`, with that complex shift."""
+        columns = rows.T.astype(complex, order="C")
+        factors.solve(columns, shift)
+        return max_norm(np.abs(columns))
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
         """The row d that solves M (shift·d + history) = A (u + d) + f(t). May reuse `history`."""

@@ -71,7 +71,8 @@ class Cells(Grid):
 def split_rates(forward: Array, backward: Array) -> tuple[Array, Array]:
     """`conductance` and `carried` of the flux forward·u[i] − backward·u[i + 1]."""
     both = np.minimum(forward, backward)
-    return np.column_stack([both, both]) / 2, np.column_stack([forward - both, both - backward])
+    carried = np.array([forward - both, both - backward])
+    return (both / 2).repeat(2).reshape(-1, 2), carried.T.copy()
 
 
 def _linear(nodes: Array, x: Array) -> tuple[Indices, Array]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from subdiffusion import _checks as checks
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, kernel
 from subdiffusion._model.problem import diffusivity_at
 
 # A coefficient that changes by less than this fraction over an interval has no jump in it.
@@ -13,17 +13,18 @@ _SMOOTH = 1e-4
 _BISECTIONS = 36
 
 
+@kernel
 def volumes(x: Array, radial_power: int) -> Array:
     """∫ x^radial_power dx from midpoint to midpoint; half cells at the ends."""
-    halves = np.zeros(x.size + 1)
-    halves[1:-1] = (x[1:] - x[:-1]) / 2
-    widths = halves[:-1] + halves[1:]
-    if not radial_power:
-        return widths
-    a, b = x - halves[:-1], x + halves[1:]
-    # b^n − a^n, with the factor b − a taken out so that thin shells lose no digits.
-    powers = sum(a**k * b ** (radial_power - k) for k in range(radial_power + 1))
-    return widths * powers / (radial_power + 1)
+    out = np.empty(x.size)
+    for i in range(x.size):
+        before = (x[i] - x[i - 1]) / 2 if i else 0.0
+        after = (x[i + 1] - x[i]) / 2 if i + 1 < x.size else 0.0
+        a, b = x[i] - before, x[i] + after
+        # b^n − a^n, with the factor b − a taken out so that thin shells lose no digits.
+        mean = (1.0, (a + b) / 2, (a * a + a * b + b * b) / 3)[radial_power]
+        out[i] = (before + after) * mean
+    return out
 
 
 def transfer_rates(
@@ -36,9 +37,9 @@ def transfer_rates(
     drift and with constant K it gives the three-point Laplacian.
     """
     width = x[1:] - x[:-1]
-    area = (x[:-1] + width / 2) ** radial_power
+    area = (x[:-1] + width / 2) ** radial_power if radial_power else 1.0
     if not callable(diffusivity) and drift is None:
-        conductance = area * (float(diffusivity) / width)
+        conductance = area * float(diffusivity) / width
         return conductance, conductance
 
     # The layers on either side of an interface act in series.

@@ -6,6 +6,7 @@ import numpy as np
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import Array, max_norm
+from subdiffusion._space.steadiness import is_steady
 from subdiffusion._stepping.failures import BadData
 
 _FLOAT = np.dtype(float)
@@ -37,7 +38,7 @@ class Sampler:
         x: Array | None = None,
     ) -> None:
         self.name = name
-        self.is_steady = not callable(given) or getattr(given, "_is_steady", False)
+        self.is_steady = is_steady(given)
         self._given = given
         self._shape = (shape,) if isinstance(shape, int) else shape
         self._vectorized = self._is_unproven = vectorized
@@ -46,7 +47,9 @@ class Sampler:
     def __call__(self, times: Array, rows: Array | None = None) -> Array:
         """A new array with a row for each time, and for each of the `rows` of u if given."""
         if not callable(self._given):
-            return np.full((times.size, *self._shape), self._given, float)
+            values = np.empty((times.size, *self._shape))
+            values[:] = self._given
+            return values
         if self.is_steady and rows is None and times.size > 1:
             return self(times[:1]).repeat(times.size, axis=0)
         if not self._vectorized:
@@ -84,7 +87,9 @@ class Sampler:
         return values
 
     def _at_once(self, times: Array, rows: Array | None) -> Array:
-        arguments = [given.copy() for given in (rows, self._x) if given is not None]
+        arguments = [] if rows is None else [rows.copy()]
+        if self._x is not None:
+            arguments.append(self._x.copy())
         try:
             result = self._given(*arguments, times[:, None].copy())
         except (ZeroDivisionError, OverflowError):
@@ -93,9 +98,12 @@ class Sampler:
             if not self._is_unproven:
                 raise
             raise self._refusal(f"it raised: {error}") from error
-        values, shape = checks.real_array(self.name, result), (times.size, *self._shape)
+        shape = (times.size, *self._shape)
+        if type(result) is np.ndarray and result.shape == shape and result.dtype is _FLOAT:
+            return result.copy()
+        values = checks.real_array(self.name, result)
         if values.shape == shape:
-            return values
+            return np.ascontiguousarray(values)
         if self._shape == (1,) and values.shape == times.shape:
             return values[:, None]
         try:
@@ -104,16 +112,17 @@ class Sampler:
             raise self._refusal(f"it gave the shape {values.shape}, not {shape}") from None
 
     def _compare(self, times: Array, rows: Array | None, values: Array) -> None:
-        count = min(times.size, _COMPARED_TIMES)
-        chosen = [k * (times.size - 1) // (count - 1) for k in range(count)]
-        times, values, rows = times[chosen], values[chosen], None if rows is None else rows[chosen]
+        if times.size > _COMPARED_TIMES:
+            chosen = np.linspace(0, times.size - 1, _COMPARED_TIMES).astype(int)
+            times, values = times[chosen], values[chosen]
+            rows = None if rows is None else rows[chosen]
         try:
             singles = self._one_by_one(times, rows)
         except (ValueError, IndexError, AttributeError):  # It takes nothing but columns.
             singles = np.concatenate(
                 [
                     self._at_once(times[[k]], None if rows is None else rows[[k]])
-                    for k in range(count)
+                    for k in range(times.size)
                 ]
             )
         if max_norm(values - singles) <= _SAME * max_norm(singles):

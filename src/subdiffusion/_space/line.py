@@ -18,7 +18,7 @@ from subdiffusion._space.functions import Sampler, require_finite
 
 
 class _End(NamedTuple):
-    """An end that adds gain·value to its node's forcing."""
+    """An end whose value is a function. It adds gain·value to its node's forcing."""
 
     node: int
     gain: float
@@ -38,25 +38,32 @@ class Line(Space):
         self.derivative = derivative_of(problem.gamma)
         self.vectorized = problem.vectorized
         self.x = x = np.asarray(problem.x)
-        power = RADIAL_POWER[problem.geometry]
+        power, last = RADIAL_POWER[problem.geometry], x.size - 1
         self._bands = np.zeros((4, x.size))
         self._bands[0] = fluxes.volumes(x, power)
         self.transfer_rates = fluxes.transfer_rates(x, problem.diffusivity, problem.drift, power)
         self._bands[1:3, :-1] = self.transfer_rates
-        self._prescribed: list[_End] = []
-        self._open: list[_End] = []
+        # What the constant data add to f. The ends that are functions add theirs when asked.
+        self._constant = np.zeros((1, x.size))
+        self._ends: list[_End] = []
         self._close("left", problem.left, node=0, outward=-1)
-        self._close("right", problem.right, node=-1, outward=1)
+        self._close("right", problem.right, node=last, outward=1)
+        volume = self._bands[0]
+        self._prescribed = slice(last if volume[0] else 0, last if volume[last] else None, last)
 
-        self._source = Sampler("source", problem.source or 0.0, x.size, self.vectorized, x)
-        self._reaction = Sampler("reaction", problem.reaction or 0.0, x.size, self.vectorized, x)
-        data = [self._source, *(end.value for end in self._prescribed + self._open)]
-        self.time_dependent = not all(each.is_steady for each in data)
-        self.nonlinear = problem.reaction is not None
-        self.autonomous = self._reaction.is_steady
+        self._source = None
+        if callable(problem.source):
+            self._source = Sampler("source", problem.source, x.size, self.vectorized, x)
+        elif problem.source:
+            self._constant += self.mass(np.full((1, x.size), float(problem.source)))
+        functions = [self._source, *[end.value for end in self._ends]]
+        self.time_dependent = any(each and not each.is_steady for each in functions)
+        self._steady_forcing = None if any(functions) else self._constant
+        if problem.reaction is not None:
+            self._reaction = Sampler("reaction", problem.reaction, x.size, self.vectorized, x)
+            self.nonlinear, self.autonomous = True, self._reaction.is_steady
         self._no_slope = np.zeros(x.size)
         self._latest: tuple[bytes, tridiagonal.TridiagonalFactors] | None = None
-        self._steady_forcing: Array | None = None
         self.initial = checks.profile("initial", problem.initial, x)
 
     def operator(self, rows: Array) -> Array:
@@ -65,8 +72,7 @@ class Line(Space):
         return out
 
     def mass(self, rows: Array) -> Array:
-        for end in self._prescribed:
-            rows[:, end.node] = 0
+        rows[:, self._prescribed] = 0.0
         return rows
 
     def forcing(self, times: Array) -> Array:
@@ -86,6 +92,9 @@ class Line(Space):
             self._latest = key, tridiagonal.TridiagonalFactors(self._bands, shifts, self._no_slope)
         return self._latest[1]
 
+    def largest_response(self, factors: Any, shift: int, rows: Array) -> float:
+        return tridiagonal.largest_response(self._bands, factors.inverse_pivots, rows, shift)
+
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
         pivots = self.factorise(np.array([shift])).inverse_pivots
         forcing = self._steady_forcing
@@ -96,8 +105,10 @@ class Line(Space):
 
     def constrained(self, u: Array, t: float) -> Array:
         u = u.copy()
-        for end in self._prescribed:
-            u[end.node] = end.forcing(np.array([t]))[0]
+        u[self._prescribed] = self._constant[0, self._prescribed]
+        for end in self._ends:
+            if not self._bands[0, end.node]:
+                u[end.node] = end.forcing(np.array([t]))[0]
         return u
 
     def reaction(self, rows: Array, times: Array) -> Array:
@@ -105,29 +116,36 @@ class Line(Space):
 
     def grows_faster(self, shift: float, slope: Array) -> bool:
         # The operator is similar to a symmetric one, so its pivots' signs count eigenvalues.
-        return not (self.factorise(np.array([shift]), slope).inverse_pivots >= 0).all()
+        return tridiagonal.has_negative_pivot(self._bands, shift, slope)
 
     def _close(self, name: str, end: Boundary, node: int, outward: int) -> None:
         """Put the condition a·u + b·∂u/∂n = value into the end's equation."""
         if (condition := condition_of(end)) is None:
             return
-        a, b, value = condition.a, condition.b, Sampler(name, condition.value, 1, self.vectorized)
+        a, b, value = condition
         volume, leak = self._bands[0], self._bands[3]
         if b == 0:
-            volume[node] = 0
-            self._prescribed.append(_End(node, 1 / a, value))
-            return
-        area = self.x[node] ** RADIAL_POWER[self._problem.geometry]
-        conductance = area * self._at_end("diffusivity", self._problem.diffusivity, node) / b
-        drift = self._at_end("drift", self._problem.drift or 0.0, node)
-        leak[node] = conductance * a + outward * area * drift
-        self._open.append(_End(node, conductance / volume[node], value))
+            volume[node], gain = 0, 1 / a
+        else:
+            area = self.x[node] ** RADIAL_POWER[self._problem.geometry]
+            conductance = area * self._at_end("diffusivity", self._problem.diffusivity, node) / b
+            drift = self._at_end("drift", self._problem.drift or 0.0, node)
+            leak[node] = conductance * a + outward * area * drift
+            gain = conductance / volume[node]
+        if callable(value):
+            self._ends.append(_End(node, gain, Sampler(name, value, 1, self.vectorized)))
+        else:
+            self._constant[0, node] = gain * value
 
     def _at_end(self, name: str, coefficient: float | Callable[..., Any], node: int) -> float:
         return float(checks.profile(name, coefficient, self.x[[node]])[0])
 
     def _assemble_forcing(self, times: Array) -> Array:
-        forcing = require_finite("the source", self.mass(self._source(times)), times)
-        for end in self._prescribed + self._open:
+        if self._source:
+            forcing = require_finite("the source", self.mass(self._source(times)), times)
+            forcing += self._constant
+        else:
+            forcing = self._constant.repeat(times.size, axis=0)
+        for end in self._ends:
             forcing[:, end.node] += end.forcing(times)
         return forcing

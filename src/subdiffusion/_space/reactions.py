@@ -10,6 +10,7 @@ from subdiffusion._arrays import Array, max_norm
 from subdiffusion._model.coupled import Coupled, species_of
 from subdiffusion._model.problem import Problem
 from subdiffusion._space.functions import Sampler
+from subdiffusion._space.steadiness import is_steady
 
 
 class Reactions:
@@ -79,7 +80,7 @@ class _ByName:
     def __init__(self, problem: Coupled) -> None:
         self._function: Any = problem.reaction
         self._rows = {name: row for row, name in enumerate(problem.species)}
-        self._is_steady = getattr(problem.reaction, "_is_steady", False)
+        self._is_steady = is_steady(problem.reaction)
 
     def __call__(self, u: Array, x: Array, t: Any) -> Array:
         try:

@@ -5,6 +5,7 @@ leak·u[i] plus the fluxes forward[i]·u[i] − backward[i]·u[i + 1] over its t
 zero volume is an end with a prescribed value, and its row of the operator is −u.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,45 @@ def substitute(bands: Array, inverses: NDArray[Any], columns: NDArray[Any], shif
 
 
 @kernel
+def largest_response(bands: Array, inverses: NDArray[Any], rows: Array, shift: int) -> float:
+    """The largest modulus that `substitute` would give for real `rows`, or NaN. Three at a time."""
+    volume, forward, backward = bands[0], bands[1], bands[2]
+    last, swept = rows.shape[0] - 1, np.empty((volume.size, 3), np.complex128)
+    largest = 0.0
+    for k in range(0, last + 1, 3):
+        first, second, third = rows[k], rows[min(k + 1, last)], rows[min(k + 2, last)]
+        a = b = c = 0j
+        for i in range(volume.size):
+            own = _times(volume[i], inverses[i, shift]) if volume[i] else 1 + 0j
+            from_left = _times(forward[i - 1] if i else 0.0, inverses[i, shift])
+            swept[i, 0] = a = _times(first[i], own) + from_left * a
+            swept[i, 1] = b = _times(second[i], own) + from_left * b
+            swept[i, 2] = c = _times(third[i], own) + from_left * c
+        a = b = c = 0j
+        for i in range(volume.size - 1, -1, -1):
+            from_right = _times(backward[i], inverses[i, shift])
+            a, b = swept[i, 0] + from_right * a, swept[i, 1] + from_right * b
+            c = swept[i, 2] + from_right * c
+            largest = _larger(_larger(_larger(largest, a), b), c)
+    return largest
+
+
+@kernel
+def _times(real: float, z: complex) -> complex:
+    return complex(real * z.real, real * z.imag)
+
+
+@kernel
+def _larger(largest: float, z: complex) -> float:
+    """The modulus is slow, and the sum of the parts rules most values out. NaN stays."""
+    if abs(z.real) + abs(z.imag) <= largest or largest != largest:
+        return largest
+    square = z.real**2 + z.imag**2
+    modulus = math.sqrt(square) if 1e-300 < square < 1e300 else abs(z)
+    return largest if modulus <= largest else modulus
+
+
+@kernel
 def linear_step(bands: Array, inverses: Array, u: Array, forcing: Array, row: Array) -> None:
     """Turn the history `row` into an L1 step's increment. On a small grid, calls are the cost."""
     change = np.empty((1, u.size))
@@ -82,6 +122,16 @@ def linear_step(bands: Array, inverses: Array, u: Array, forcing: Array, row: Ar
     for i in range(u.size):
         row[0, i] = change[0, i] + forcing[0, i] - (row[0, i] if bands[0, i] else 0.0)
     substitute(bands, inverses, row.reshape(-1, 1), 0)
+
+
+@kernel
+def has_negative_pivot(bands: Array, shift: float, slope: Array) -> bool:
+    inverses = np.empty((slope.size, 1))
+    eliminate(bands, np.full(1, shift), slope, inverses)
+    for i in range(slope.size):  # noqa: SIM110, as Numba has no generator expressions.
+        if not inverses[i, 0] >= 0:
+            return True
+    return False
 
 
 class TridiagonalFactors:
