@@ -27,4 +27,5 @@ def compile_kernels() -> None:
             step = controller.next_step()
             controller.scheme.accept(step)
             clock.advance(step.dt)
+        step.at(np.ones(1))
     Line(plain).derivative.of_ramp(1.0, 1.0)

@@ -3,8 +3,6 @@
 import math
 from contextlib import suppress
 
-import numpy as np
-
 from subdiffusion._arrays import Array
 from subdiffusion._controllers.base import Controller
 from subdiffusion._controllers.jumps import is_noisy, locate_jump

@@ -45,11 +45,12 @@ class Scheme:
     def _try_functions(self) -> None:
         """A first batch, of unlike rows and times, in which a wrong `vectorized` must show."""
         space, u, times = self.space, self.u, self.clock.t_end * _TRIED_TIMES
-        with suppress(StepFailure):
-            if space.time_dependent:
+        if space.time_dependent:
+            with suppress(StepFailure):
                 space.forcing(times)
-        with suppress(StepFailure):
-            if space.nonlinear:
+        if space.nonlinear:
+            with suppress(StepFailure):
                 # Near the initial values, where the reaction is likely to be defined.
-                shares = np.outer(_TRIED_TIMES, np.linspace(0.1, 0.2, u.size))
-                space.reaction(u + shares * ((u.mean() / 2 or max_norm(u) or 1e-3) - u), times)
+                shares = _TRIED_TIMES[:, None] * (0.1 + 0.1 / u.size * np.arange(u.size))
+                toward = u.sum() / (2 * u.size) or max_norm(u) or 1e-3
+                space.reaction(u + shares * (toward - u), times)

@@ -9,7 +9,7 @@ from subdiffusion._memory.base import NoMemory
 from subdiffusion._memory.following import FollowingMemory
 from subdiffusion._schemes import newton
 from subdiffusion._schemes.base import Scheme
-from subdiffusion._schemes.element import element_of
+from subdiffusion._schemes.element import Element, element_of
 from subdiffusion._schemes.estimate import Estimator, Evidence, Trial
 from subdiffusion._schemes.probes import hidden_at_zero
 from subdiffusion._schemes.settling import outlook_from
@@ -98,24 +98,15 @@ class CollocationScheme(Scheme):
         data = None
         if space.time_dependent or space.nonlinear:
             times = clock.data_times(lags)
+        if space.time_dependent:
             data = space.forcing(times)
-            if space.time_dependent:
-                known += data
+            known += data
 
         stages = Stages(space, element, rate, known)
-        if data is not None and space.nonlinear:
-            coefficients = stages.solve_nonlinear(u, max_norm(u), times, tolerance)
-            samples = points.values.dot(coefficients)
-            samples += u
-            reaction = space.reaction(samples, times)
-            # A long implicit step would damp an instability that is still below the tolerance.
-            fastest_growth = space.derivative.scale(4 * dt / degree)
-            if max_norm(coefficients) and space.grows_faster(fastest_growth, stages.slope):
-                raise StepFailure(newton.OUTGROWN)
-            if hidden := hidden_at_zero(space, u, samples, reaction, times):
-                self._require_negligible(hidden)
+        if space.nonlinear:
+            coefficients, reaction = self._solve_nonlinear(stages, element, dt, times)
             known += reaction
-            data += reaction
+            data = reaction if data is None else data + reaction
         else:
             coefficients = stages.solve_linear(tolerance.between(self.size, self.size))
 
@@ -132,7 +123,29 @@ class CollocationScheme(Scheme):
             size = outlook.size(end, self._forcing_after(dt))
             allowed_later = tolerance.between(size, size)
         evidence = Evidence(step, element, stages.factors, stages.slope, defect, data)
-        return self._estimator.judge(evidence, allowed, outlook, allowed_later)
+        trial = self._estimator.judge(evidence, allowed, outlook, allowed_later)
+        return Trial(step, 1.0) if stages.is_rough and trial.error < 1 else trial
+
+    def _solve_nonlinear(
+        self, stages: Stages, element: Element, dt: float, times: Array
+    ) -> tuple[Array, Array]:
+        """The coefficients, and N at the samples."""
+        space, u = self.space, self.u
+        must_resolve = self.clock.offset + 2 * dt >= self._settling
+        coefficients = stages.solve_nonlinear(u, max_norm(u), times, self.tolerance, must_resolve)
+        samples = element.points.values.dot(coefficients)
+        samples += u
+        reaction = space.reaction(samples, times)
+        # A long implicit step would damp an instability that is still below the tolerance.
+        fastest_growth = space.derivative.scale(4 * dt / self._degree)
+        if space.grows_faster(fastest_growth, stages.slope) and max_norm(coefficients):
+            raise StepFailure(newton.OUTGROWN)
+        if hidden := hidden_at_zero(space, u, samples, reaction, times):
+            # A weak enough reaction could act for the whole run and stay within the tolerance.
+            allowed = self.tolerance.between(self.size, self.size)
+            if hidden > allowed * space.derivative.scale(self.clock.t_end):
+                raise StepFailure("the reaction changes abruptly at u = 0. Smooth it there")
+        return coefficients, reaction
 
     def _constrain(self, t: float) -> None:
         """Prescribed values may jump at a breakpoint."""
@@ -158,12 +171,6 @@ class CollocationScheme(Scheme):
 
     def _forcing_after(self, dt: float) -> Array:
         return self.space.forcing(np.array([self.clock.data_time(dt)]))
-
-    def _require_negligible(self, hidden_reaction: float) -> None:
-        """A weak enough reaction could act for the whole run and stay within the tolerance."""
-        allowed = self.tolerance.between(self.size, self.size)
-        if hidden_reaction > allowed * self.space.derivative.scale(self.clock.t_end):
-            raise StepFailure("the reaction changes abruptly at u = 0. Smooth it there")
 
 
 @kernel

@@ -46,7 +46,7 @@ class Evidence(NamedTuple):
     slope: Slope
     # The residual, a row for each check.
     defect: Array
-    # f + N at the samples, if that varies.
+    # At the samples, the sum of f if it varies and of N if there is one.
     data: Array | None
 
 

@@ -76,12 +76,13 @@ def _probed(
     points, basis = element.points, element.basis
     lags = step.dt * (s if basis.power == 1 else s ** (1 / basis.power))
     times = clock.data_times(lags)
-    mismatches = space.forcing(times)
-    mismatches -= interpolation(points.samples, points.barycentric, s).dot(data)
+    mismatches = interpolation(points.samples, points.barycentric, s).dot(data)
+    if space.time_dependent:
+        mismatches -= space.forcing(times)
     if space.nonlinear:
         values = basis.values(s).dot(step.coefficients)
         values += step.start
-        mismatches += space.reaction(values, times)
+        mismatches -= space.reaction(values, times)
     return Probes(lags, mismatches)
 
 
@@ -143,12 +144,12 @@ def interpolation(samples: Array, barycentric: Array, s: Array) -> Array:
 @kernel
 def largest_row(rows: Array, weights: Array) -> tuple[int, float]:
     """The row with the largest weighted magnitude, or with a NaN, and that magnitude."""
-    index, largest = 0, -1.0
+    # Without their signs floats sort as their bits do, NaN last, and integer maxima vectorise.
+    index, largest = 0, -1
     for k in range(rows.shape[0]):
+        bits = 0
         for i in range(weights.size):
-            size = abs(rows[k, i]) * weights[i]
-            if not size <= largest:
-                index, largest = k, size
-                if size != size:
-                    return index, largest
-    return index, largest
+            bits = max(bits, np.float64(abs(rows[k, i] * weights[i])).view(np.int64))
+        if bits > largest:
+            index, largest = k, bits
+    return index, np.int64(largest).view(np.float64)

@@ -16,6 +16,10 @@ _NOISE = 10.0
 # by this share of the step's increment since the last.
 _SLOW_RATE = 0.05
 _MOVED = 0.03
+# A step whose polynomial leaves out this many times the tolerance will be rejected. It is solved
+# only to this share of what it leaves out, which is enough to choose the next length.
+_HOPELESS = 3.0
+_ROUGHLY = 0.1
 
 
 class Stages:
@@ -23,10 +27,12 @@ class Stages:
 
     Attributes:
         factors, slope: those of the last solve.
+        is_rough: whether the iteration was given up, as the step is far too long.
     """
 
     factors: Factors
     slope: Slope = None
+    is_rough = False
 
     def __init__(self, space: Space, element: Element, rate: float, known: Array) -> None:
         self._space = space
@@ -45,12 +51,17 @@ class Stages:
             coefficients += self._decoupled(self._residual(coefficients, changes, nothing))
         return coefficients
 
-    def solve_nonlinear(self, u: Array, size: float, times: Array, tolerance: Tolerance) -> Array:
-        """Newton's method with the middle stage's slope for all, which keeps them decoupled."""
+    def solve_nonlinear(
+        self, u: Array, size: float, times: Array, tolerance: Tolerance, must_resolve: bool
+    ) -> Array:
+        """Newton's method with the middle stage's slope for all, which keeps them decoupled.
+
+        `size` is that of `u`. A step that `must_resolve` u may be solved only roughly if it cannot.
+        """
         space, values = self._space, self._element.points.stage_values
         degree = len(values)
         middle, times = degree // 2, times[:degree]
-        coefficients, changes = np.zeros((2, degree, u.size))
+        coefficients, changes = np.zeros((degree, u.size)), np.zeros((degree, u.size))
         stages = u[None].repeat(degree, axis=0)
         slopes, negligible, last, moved, first = 0, 0.0, 0.0, 0.0, 0.0
 
@@ -79,7 +90,7 @@ class Stages:
                 correction = self._decoupled(residual)
                 change = values.dot(correction)
 
-            last = apply_correction(correction, change, u, coefficients, changes, stages)
+            last, left_out = apply_correction(correction, change, u, coefficients, changes, stages)
             moved += last
             if not negligible:  # Fixed once, or it would grow with an iterate that diverges.
                 first, larger = last, max(size, max_norm(coefficients[0]))
@@ -88,7 +99,9 @@ class Stages:
                 )
                 if last and not size:  # The slope at u = 0 had no scale for its differences.
                     return None
-            return last / negligible
+            is_hopeless = must_resolve and left_out > _HOPELESS * negligible / _SOLVE_SHARE
+            self.is_rough = is_hopeless and negligible < last < _ROUGHLY * left_out
+            return 0.0 if self.is_rough else last / negligible
 
         newton.iterate(correct, _NOISE)
         return coefficients
@@ -115,14 +128,22 @@ def add_terms(known: Array, reaction: Array, rate: float, inertia: Array, out: A
 @kernel
 def apply_correction(
     correction: Array, change: Array, u: Array, coefficients: Array, changes: Array, stages: Array
-) -> float:
-    """Move the iterate in its three forms. Returns the largest `change`, or NaN if one is."""
-    largest = 0.0
-    for k in range(change.shape[0]):
+) -> tuple[float, float]:
+    """Move the iterate in its three forms.
+
+    Returns the largest `change`, or NaN if one is, and about how large the first term is that the
+    polynomial leaves out.
+    """
+    degree, largest, last, before = change.shape[0], 0.0, 0.0, 0.0
+    for k in range(degree):
         for i in range(u.size):
             coefficients[k, i] += correction[k, i]
             changes[k, i] += change[k, i]
             stages[k, i] = u[i] + changes[k, i]
+        for i in range(u.size):
             if abs(change[k, i]) > largest or change[k, i] != change[k, i]:
                 largest = abs(change[k, i])
-    return largest
+    for i in range(u.size):
+        last = max(last, abs(coefficients[degree - 1, i]))
+        before = max(before, abs(coefficients[degree - 2, i]))
+    return largest, (last * (last / before) if last < before else last) / (4 * degree)

@@ -83,6 +83,25 @@ def fill_values(s: Array, values: Array) -> None:
 
 
 @kernel
+def evaluate(tau: Array, power: float, start: Array, coefficients: Array, end: Array) -> Array:
+    """start + Σ coefficients[k] φ_k, a row for each τ, and `end` itself from τ = 1 on."""
+    s, values = np.empty(tau.size), np.empty((tau.size, coefficients.shape[0]))
+    for i in range(tau.size):
+        s[i] = max(tau[i], 0.0) ** power
+    fill_values(s, values)
+    rows = np.zeros((tau.size, start.size))
+    for i in range(tau.size):
+        row = rows[i]
+        for k in range(coefficients.shape[0]):
+            value = values[i, k]
+            for j in range(row.size):
+                row[j] += value * coefficients[k, j]
+        for j in range(row.size):
+            row[j] = start[j] + row[j] if tau[i] < 1 else end[j]
+    return rows
+
+
+@kernel
 def fill_moments(power: float, expansion: Array, near: Array, far: Array) -> None:
     degree, terms = near.shape[1], far.shape[0]
     for m in range(near.shape[0]):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from subdiffusion._arrays import Array
-from subdiffusion._stepping.basis import Basis, basis_of
+from subdiffusion._stepping.basis import Basis, basis_of, evaluate
 
 
 @dataclass(slots=True)
@@ -21,10 +21,10 @@ class Step:
     end: Array
 
     def at(self, times: Array) -> Array:
-        tau = np.minimum(np.maximum(((times - self.anchor) - self.offset) / self.dt, 0.0), 1.0)
-        values = self.start + self.basis.values(tau**self.basis.power) @ self.coefficients
-        values[tau == 1] = self.end
-        return values
+        """Each row is the same to the last bit, whatever other times are asked for."""
+        vectors = map(np.ascontiguousarray, (self.start, self.coefficients, self.end))
+        tau = ((times - self.anchor) - self.offset) / self.dt
+        return evaluate(tau, self.basis.power, *vectors)
 
 
 def pack(steps: list[Step], size: int) -> tuple[Array, Array]:
