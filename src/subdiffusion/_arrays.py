@@ -1,6 +1,8 @@
-"""The array type, the maximum norm and the decorator that all kernels share."""
+"""What the numerical code shares: the array type, the maximum norm, LAPACK and `kernel`."""
 
 import sys
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,14 @@ from subdiffusion._compiling import kernel as kernel
 
 Array = NDArray[np.float64]
 EPS = sys.float_info.epsilon
+
+
+@cache
+def lapack() -> Any:
+    """SciPy's thin wrappers. They are slow to import, but Numba has done so before any solve."""
+    from scipy.linalg import lapack
+
+    return lapack
 
 
 def max_norm(values: Array) -> float:

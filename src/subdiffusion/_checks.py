@@ -30,8 +30,8 @@ def number(
     allowed: str = "a finite number",
     accept: Callable[[float], bool] = math.isfinite,
 ) -> float:
-    if type(value) is float and accept(value):
-        return value
+    if type(value) in (float, int) and accept(float(value)):  # Far quicker than the test for Real.
+        return float(value)
     scalar = value[()] if isinstance(value, np.ndarray) else value
     if isinstance(scalar, bool) or not isinstance(scalar, Real) or not accept(float(scalar)):
         refuse(name, value, allowed)

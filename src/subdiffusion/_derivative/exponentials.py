@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subdiffusion._arrays import Array, kernel
+from subdiffusion._arrays import Array, kernel, lapack
 from subdiffusion._model.caputo import Term
 
 _LOG_FASTEST_RATE = 700
@@ -47,8 +47,6 @@ def _cutoff(digits: int) -> float:
 
 @lru_cache(maxsize=64)
 def _modes_between(terms: tuple[Term, ...], log_slow: int, log_fast: int, digits: int) -> Modes:
-    from scipy.linalg.lapack import dstev  # Slow to import, but Numba has done so by now.
-
     cutoff = _cutoff(digits)
     spacing, nodes = math.pi**2 / cutoff, 2 + digits // 3
     groups = []
@@ -60,7 +58,7 @@ def _modes_between(terms: tuple[Term, ...], log_slow: int, log_fast: int, digits
         group = np.empty((2, nodes + max(int((log_fast - start) / spacing), 0)))
         jacobi = np.empty((2, nodes))
         mass = fill_modes(table, start, spacing, jacobi, group)
-        roots, vectors, _ = dstev(jacobi[0], jacobi[1, 1:])
+        roots, vectors, _ = lapack().dstev(jacobi[0], jacobi[1, 1:])
         group[0, :nodes] = tempering + math.exp(start) * roots
         group[1, :nodes] = mass * vectors[0] ** 2
         groups.append(group)

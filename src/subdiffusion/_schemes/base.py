@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from subdiffusion._arrays import Array, max_norm
+from subdiffusion._arrays import max_norm
 from subdiffusion._memory.base import Memory
 from subdiffusion._space.base import Space
 from subdiffusion._stepping.clock import Clock
@@ -23,7 +23,6 @@ class Scheme:
         self.clock = clock
         self.u = space.initial
         self._own_work = 0
-        self._steady_forcing: Array | None = None
         if space.vectorized:
             self._try_functions()
 
@@ -35,12 +34,6 @@ class Scheme:
     def accept(self, step: Step) -> None:
         self.memory.append(step)
         self.u = step.end
-
-    def steady_forcing(self) -> Array:
-        """f as a row, where it does not depend on t."""
-        if self._steady_forcing is None:
-            self._steady_forcing = self.space.forcing(np.array([self.clock.data_time(0.0)]))
-        return self._steady_forcing
 
     def _try_functions(self) -> None:
         """A first batch, of unlike rows and times, in which a wrong `vectorized` must show."""

@@ -18,7 +18,7 @@ from subdiffusion._space.base import Space
 from subdiffusion._stepping.basis import MAX_DEGREE
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
-from subdiffusion._stepping.step import Step
+from subdiffusion._stepping.step import Step, step_end
 from subdiffusion._tolerance import Tolerance
 
 _MIN_DEGREE = 4
@@ -28,6 +28,7 @@ _MIN_DEGREE_FOR_WAVES = 8
 _FEW_UNKNOWNS = 128
 # While u has been 0 there is no size to count digits from.
 _DIGITS_FROM_ZERO = 6
+_ANY_TIME = np.zeros(1)
 
 
 class CollocationScheme(Scheme):
@@ -70,6 +71,9 @@ class CollocationScheme(Scheme):
         if self.space.time_dependent:
             step.end = self.space.constrained(step.end, self.clock.data_time(step.dt))
         self.size = max_norm(step.end)
+        if self.clock.stops_ahead == 1 and step.dt >= self.clock.room:
+            self.u = step.end  # Nothing will be asked of the memory again.
+            return
         if self.size > self._peak:
             settled = self._settled_size(step.end, step.dt) if self._settling else self.size
             self._peak = max(self._peak, settled)
@@ -90,7 +94,7 @@ class CollocationScheme(Scheme):
         if self._pull is None:
             self._pull = space.operator(u[None])
             if not space.time_dependent:
-                self._pull += self.steady_forcing()
+                self._pull += space.forcing(_ANY_TIME)
 
         known = space.mass(self.memory.recall(lags))
         self._own_work += points.values.size
@@ -110,12 +114,12 @@ class CollocationScheme(Scheme):
         else:
             coefficients = stages.solve_linear(tolerance.between(self.size, self.size))
 
-        end = u + coefficients[0]
+        end, end_size = step_end(u, coefficients)
         step = Step(clock.anchor, clock.offset, dt, element.basis, u, coefficients, end)
         defect = space.mass(element.defect_of_coefficients.dot(coefficients))
         finish_defect(rate, points.defect_of_data, known, defect)
 
-        allowed = allowed_later = tolerance.between(self.size, max_norm(end))
+        allowed = allowed_later = tolerance.between(self.size, end_size)
         outlook = None
         if self._settling > clock.offset and (
             outlook := outlook_from(space, clock, self._settling, dt, stages.slope)

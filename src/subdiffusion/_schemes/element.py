@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from subdiffusion._arrays import Array, kernel
+from subdiffusion._arrays import Array, kernel, lapack
 from subdiffusion._derivative import Derivative, derivative_of
 from subdiffusion._stepping.basis import basis_of, in_powers
 from subdiffusion._stepping.failures import StepFailure
@@ -72,8 +72,6 @@ class Element:
     """
 
     def __init__(self, derivative: Derivative, h: float, degree: int, first: bool) -> None:
-        from scipy.linalg import lapack  # Slow to import, but Numba has done so by now.
-
         self.points = points = _points_of(degree, first)
         self.basis = basis = basis_of(degree, derivative.order if first else 1.0)
         self.fractions = points.samples ** (1 / basis.power) if first else points.samples
@@ -85,9 +83,9 @@ class Element:
         matrix = points.from_stages.dot(self.derivatives)
         if not math.isfinite(derivatives[-1, -1]):
             raise StepFailure("the derivative overflows. Rescale its weights")
-        real, imaginary, _, vectors, _ = lapack.dgeev(matrix, compute_vl=False)
+        real, imaginary, _, vectors, _ = lapack().dgeev(matrix, compute_vl=False)
         # Inverted as a real matrix: half of a complex inverse would square the condition number.
-        solved = lapack.dgesv(vectors, points.from_stages)[2]
+        solved = lapack().dgesv(vectors, points.from_stages)[2]
         self.shifts, self.to_modes, self.from_modes, self.filter, self.condition = pair_modes(
             real, imaginary, vectors.T, solved.T, points.stage_values
         )

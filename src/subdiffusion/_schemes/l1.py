@@ -12,7 +12,7 @@ from subdiffusion._space.base import Space
 from subdiffusion._stepping.basis import LINEAR
 from subdiffusion._stepping.clock import Clock
 from subdiffusion._stepping.failures import StepFailure
-from subdiffusion._stepping.step import Step
+from subdiffusion._stepping.step import Step, step_end
 
 _RTOL = 1e-13
 # Corrections that stop shrinking within this many times that are rounding.
@@ -56,8 +56,8 @@ class L1(Scheme):
         else:
             increment = space.linear_step(shift, u, t, history)
 
-        end = u + increment[0]
-        if not math.isfinite(max_norm(end)):
+        end, size = step_end(u, increment)
+        if not size < math.inf:
             raise StepFailure("the solution overflows. Rescale the problem, or end it earlier")
         if space.time_dependent:
             end = space.constrained(end, t)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from subdiffusion import _checks as checks
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, kernel
 from subdiffusion._space import fluxes
 from subdiffusion._space.grid import Grid, Indices
 
@@ -68,11 +68,15 @@ class Cells(Grid):
         return volumes / (self.power + 1)
 
 
+@kernel
 def split_rates(forward: Array, backward: Array) -> tuple[Array, Array]:
     """`conductance` and `carried` of the flux forward·u[i] − backward·u[i + 1]."""
-    both = np.minimum(forward, backward)
-    carried = np.array([forward - both, both - backward])
-    return (both / 2).repeat(2).reshape(-1, 2), carried.T.copy()
+    conductance, carried = np.empty((forward.size, 2)), np.empty((forward.size, 2))
+    for i in range(forward.size):
+        both = min(forward[i], backward[i])
+        conductance[i, 0] = conductance[i, 1] = both / 2
+        carried[i, 0], carried[i, 1] = forward[i] - both, both - backward[i]
+    return conductance, carried
 
 
 def _linear(nodes: Array, x: Array) -> tuple[Indices, Array]:

@@ -63,7 +63,7 @@ class Line(Space):
             self._reaction = Sampler("reaction", problem.reaction, x.size, self.vectorized, x)
             self.nonlinear, self.autonomous = True, self._reaction.is_steady
         self._no_slope = np.zeros(x.size)
-        self._latest: tuple[bytes, tridiagonal.TridiagonalFactors] | None = None
+        self._latest: tuple[bytes | float, Any] = (b"", None)
         self.initial = checks.profile("initial", problem.initial, x)
 
     def operator(self, rows: Array) -> Array:
@@ -88,7 +88,7 @@ class Line(Space):
         if slope is not None:
             return tridiagonal.TridiagonalFactors(self._bands, shifts, slope)
         key = shifts.tobytes()
-        if self._latest is None or self._latest[0] != key:
+        if self._latest[0] != key:
             self._latest = key, tridiagonal.TridiagonalFactors(self._bands, shifts, self._no_slope)
         return self._latest[1]
 
@@ -96,7 +96,10 @@ class Line(Space):
         return tridiagonal.largest_response(self._bands, factors.inverse_pivots, rows, shift)
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
-        pivots = self.factorise(np.array([shift])).inverse_pivots
+        if self._latest[0] != shift:
+            factors = tridiagonal.TridiagonalFactors(self._bands, np.array([shift]), self._no_slope)
+            self._latest = shift, factors
+        pivots = self._latest[1].inverse_pivots
         forcing = self._steady_forcing
         if forcing is None:
             forcing = self.forcing(np.array([t]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import Array, kernel
 from subdiffusion._stepping.basis import Basis, basis_of, evaluate
 
 
@@ -25,6 +25,16 @@ class Step:
         vectors = map(np.ascontiguousarray, (self.start, self.coefficients, self.end))
         tau = ((times - self.anchor) - self.offset) / self.dt
         return evaluate(tau, self.basis.power, *vectors)
+
+
+@kernel
+def step_end(start: Array, coefficients: Array) -> tuple[Array, float]:
+    """The values at τ = 1, and the largest of them in magnitude, or NaN if there is one."""
+    end, bits = np.empty(start.size), 0
+    for i in range(start.size):
+        end[i] = start[i] + coefficients[0, i]
+        bits = max(bits, np.float64(abs(end[i])).view(np.int64))  # As in `max_norm`.
+    return end, np.int64(bits).view(np.float64)
 
 
 def pack(steps: list[Step], size: int) -> tuple[Array, Array]:
