@@ -12,7 +12,7 @@ from subdiffusion._fitting.observation import Observer
 from subdiffusion._fitting.parameters import FAILURES, Parameters, quietly
 from subdiffusion._fitting.wording import assigned
 from subdiffusion._methods import Collocation
-from subdiffusion._refinement.passes import CappedCollocation, work_of
+from subdiffusion._refinement.effort import CappedCollocation, work_of
 from subdiffusion._results.solution import Solution, SolverError
 from subdiffusion._solve import solve
 

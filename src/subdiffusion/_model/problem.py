@@ -153,20 +153,11 @@ def is_immobile(problem: Problem) -> bool:
     return not callable(problem.diffusivity) and problem.diffusivity == 0
 
 
-def require_finite_solution(problem: Problem) -> None:
-    """Refuse a `Point` that leaves u infinite there at all times, so that no bound can hold."""
-    remedy = "Spread it over a small region with a function of x, or give x as a grid of your own"
+def is_infinite_at_centre(problem: Problem) -> bool:
+    """Only ordinary diffusion makes a `Point` at the centre of a cylinder or sphere finite."""
     is_ordinary = all(term.order == 1 for term in terms_of(problem.gamma))
-    for name in ("initial", "source"):
-        if not isinstance(point := getattr(problem, name), Point):
-            continue
-        if is_immobile(problem):
-            raise ValueError(f"{name}: a Point of an immobile species stays infinite. {remedy}")
-        if point.x == 0 and problem.geometry != "slab" and (name == "source" or not is_ordinary):
-            raise ValueError(
-                f"{name}: a Point at the centre of a {problem.geometry} keeps u infinite there, "
-                f"unless it is an initial value with gamma = 1. {remedy}"
-            )
+    lasting = [problem.source] if is_ordinary else [problem.source, problem.initial]
+    return problem.geometry != "slab" and any(isinstance(p, Point) and p.x == 0 for p in lasting)
 
 
 def diffusivity_at(diffusivity: Any, x: Array) -> Array:

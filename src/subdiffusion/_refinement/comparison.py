@@ -20,7 +20,7 @@ class Difference(NamedTuple):
     largest: float
     ratio: float
     x: float
-    t: float
+    t: float | None
 
 
 def compare(
@@ -33,12 +33,15 @@ def compare(
     """Raises `StepFailure` if the fine pass is where the problem is not defined."""
     (coarse_space, coarse_history), (space, history) = coarse, fine
     times = _times(coarse_history, covered)
-    nodes, weights = coarse_space.grid.interpolation(space.grid.x)
-    result, size = Difference(0.0, 0.0, float(space.grid.x[0]), 0.0), 0.0
+    outside = slice(space.grid.x.searchsorted(covered.core) if covered.core else 0, None)
+    x = space.grid.x[outside]
+    nodes, weights = coarse_space.grid.interpolation(x)
+    result, size = Difference(0.0, 0.0, float(x[0]), 0.0), 0.0
     at_once = 1 + _VALUES_AT_ONCE // (nodes.size * len(space.species))
     for first in range(0, times.size, at_once):
         t = times[first : first + at_once]
-        u = space.numbering.spread(history.at(t))
+        everywhere = space.numbering.spread(history.at(t))
+        u = everywhere[..., outside]
         rough = coarse_space.numbering.spread(coarse_history.at(t))
         differences = np.abs(np.einsum("tsxq,xq->tsx", rough[..., nodes], weights) - u).max(axis=1)
         sizes = np.maximum(np.maximum.accumulate(np.abs(u).max(axis=(1, 2))), size)
@@ -47,11 +50,11 @@ def compare(
         row, node = np.unravel_index(ratios.argmax(), ratios.shape)
         largest = max(result.largest, float(differences.max()))
         if not ratios[row, node] <= result.ratio:
-            place = float(space.grid.x[node]), float(t[row])
+            place = float(x[node]), float(t[row])
             result = Difference(largest, float(ratios[row, node]), *place)
         result = result._replace(largest=largest)
         if result.ratio <= 1:
-            space.require_defined(t, u, 3 * allowed[-1])
+            space.require_defined(t, everywhere, 3 * allowed[-1])
     return result
 
 

@@ -13,7 +13,7 @@ from subdiffusion._refinement.data import Data
 from subdiffusion._space.ends import condition_of
 from subdiffusion._space.partition import Mesh
 
-# Elements grow by this factor away from a layer, and the first spans this many of its widths.
+# Elements grow by up to this factor away from a layer, and the first spans this many of its widths.
 GRADING = 3.0
 _FIRST_SPAN = 2.5
 # Slopes are taken over this share of an element, which gives them to about 1e-9.
@@ -48,17 +48,22 @@ def find_layers(
     ]
 
 
-def graded(mesh: Mesh, x: float, width: float) -> Mesh:
+def growth_for(degree: int, order: float) -> float:
+    """A spreading layer keeps its shape, so one factor suits it at all times. Fitted to runs."""
+    return min(1 + (12 - 3.5 * order) / degree, GRADING)
+
+
+def graded(mesh: Mesh, x: float, width: float, growth: float) -> Mesh:
     """Add edges at growing distances from x, wherever the elements are wider than those."""
     edges, first = mesh.edges, _FIRST_SPAN * width
     if not 0 < first < edges[-1] - edges[0]:
         return mesh
-    count = math.ceil(math.log((edges[-1] - edges[0]) / first, GRADING))
-    distances = np.tile(first * GRADING ** np.arange(count), 2)
+    count = math.ceil(math.log((edges[-1] - edges[0]) / first, growth))
+    distances = np.tile(first * growth ** np.arange(count), 2)
     new = x + distances * np.repeat([-1, 1], count)
     after = np.clip(edges.searchsorted(new), 1, edges.size - 1)
     room = np.minimum(new - edges[after - 1], edges[after] - new)
-    return mesh.with_edges(new[room > distances / GRADING])
+    return mesh.with_edges(new[room > distances * (1 - 1 / growth) / 3])
 
 
 def _layers_of(

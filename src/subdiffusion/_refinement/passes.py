@@ -1,24 +1,25 @@
 """Solving on an `Interval`: refine until the mesh holds u, then confirm with a finer pass."""
 
 import math
-import time
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, NoReturn
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from subdiffusion._arrays import Array
 from subdiffusion._methods import Collocation, CollocationPass
 from subdiffusion._model.coupled import Coupled, species_of
+from subdiffusion._model.domain import Point
 from subdiffusion._model.problem import RADIAL_POWER, Problem
 from subdiffusion._refinement.comparison import Difference, compare
+from subdiffusion._refinement.effort import Effort
 from subdiffusion._refinement.splitting import split
 from subdiffusion._refinement.survey import Survey, degree_for
 from subdiffusion._refinement.watch import Watch
 from subdiffusion._results.accuracy import Accuracy
 from subdiffusion._results.assembly import solution_of
 from subdiffusion._results.record import Record
-from subdiffusion._results.solution import Solution
+from subdiffusion._results.solution import Solution, SolverError
 from subdiffusion._space.banded import Banded
 from subdiffusion._space.elements import Elements
 from subdiffusion._stepping.failures import Halt, StepFailure
@@ -26,11 +27,6 @@ from subdiffusion._stepping.loop import Request, run
 from subdiffusion._stepping.step import Step
 from subdiffusion._tolerance import FINEST_RELATIVE, Tolerance
 
-MAX_PASSES = 30
-MAX_NODES = 30_000
-# Unknowns times steps, over all passes; a step's overhead counts as so many unknowns.
-MAX_WORK = 2e7
-_STEP_OVERHEAD = 200
 # The share of the run from which the bound holds for rough data, if `t_eval` does not say.
 _EARLIEST = 1e-6
 # The confirming pass has this much more degree, in space and in time, and this share of `tol`.
@@ -42,26 +38,24 @@ _ACCEPTED = 0.6
 _RETRIES = 3
 
 
-@dataclass(frozen=True)
-class CappedCollocation(Collocation):
-    """With its own limit on the work, so that a fit can drop a hopeless trial early. Not public."""
-
-    max_work: float = MAX_WORK
-
-    def _settings(self) -> dict[str, Any]:
-        return Collocation(self.tol, self.rtol)._settings()
-
-
-def work_of(solution: Solution) -> float:
-    """About as much as the passes of this solution spent."""
-    per_step = solution.u[-1].size + _STEP_OVERHEAD
-    return solution.settings.get("passes", 1) * solution.stats.steps * per_step
-
-
 class Pass(NamedTuple):
+    grid: Elements
     space: Banded
     record: Record
     watch: Watch
+    # Its error is infinite, as no pass knows its own.
+    covered: Accuracy
+
+    @property
+    def has_degenerated(self) -> bool:
+        return any(each.has_degenerated for each in self.space.species)
+
+
+class Candidate(NamedTuple):
+    """A pass, and what is known of its error."""
+
+    run: Pass
+    difference: Difference
 
 
 class Refinement:
@@ -74,12 +68,10 @@ class Refinement:
     ) -> None:
         self._problem, self._method, self._settings = problem, method, settings
         self._request = request
-        self._started = time.process_time()
-        self._passes = self._trials = self._terms = 0
-        self._work, self._max_work = 0.0, math.inf if request.max_steps else MAX_WORK
-        if isinstance(method, CappedCollocation):
-            self._max_work = method.max_work
-        self._best: tuple[Difference, Pass, Accuracy] | None = None
+        self._effort = Effort(method, request.max_steps)
+        self._best: Candidate | None = None
+        self._unconfirmed: Candidate | None = None
+        self._stopped_at: list[float] = []
         wanted = _positive(request.t_eval)
         self._earliest = float(wanted[0]) if wanted.size else _EARLIEST * request.t_end
         self._survey = Survey(
@@ -92,25 +84,19 @@ class Refinement:
         self._plan_for([t for t in request.breakpoints if 0 < t < request.t_end])
 
     def solve(self) -> Solution:
-        stopped_at: list[float] = []
         while True:
-            coarse = self._run(confirming=False)
-            last, is_done = coarse, False
+            last = coarse = self._run(confirming=False)
             if not (coarse.record.failure or self._improve(coarse)):
                 last = self._run(confirming=True)
-                if not last.record.failure:
-                    is_done = self._confirm(coarse, last)
-            if is_done:
-                return self._solution(last, self._best[2] if self._best else None)
+                if not last.record.failure and (confirmed := self._confirm(coarse, last)):
+                    return self._solution(last, confirmed.largest)
             if last.record.failure:
-                stopped_at.append(last.record.reached)
-                repeats = sum(t > 0.9 * stopped_at[-1] for t in stopped_at[:-1])
-                if self._work > self._max_work or repeats >= _RETRIES or not self._improve(last):
-                    self._give_up(last, None)
-            if self._passes >= MAX_PASSES:
-                self._give_up(last, f"{MAX_PASSES} passes")
-            if self._mesh.edges.size * (self._degree + _EXTRA_DEGREE) > MAX_NODES:
-                self._give_up(last, f"{MAX_NODES:,} nodes")
+                self._recover(last)
+            if last.has_degenerated and self._effort.cannot_follow_front(last.watch.tails.max()):
+                raise self._out_of_reach(last, self._effort.limit_on_work)
+            nodes = self._mesh.edges.size * (self._degree + _EXTRA_DEGREE)
+            if limit := self._effort.limit_reached(nodes):
+                raise self._out_of_reach(last, limit)
 
     def _plan_for(self, jumps: list[float]) -> None:
         """Settle from when on the bound holds, and grade the mesh toward the layers of that age."""
@@ -126,47 +112,41 @@ class Refinement:
         self._mesh = self._survey.graded(self._mesh, layers, lag * self._earliness)
 
     def _run(self, confirming: bool) -> Pass:
-        survey, method = self._survey, self._method
-        mesh, share = self._mesh, self._strictness
+        survey, method, effort = self._survey, self._method, self._effort
+        mesh, share, extra_degree = self._mesh, self._strictness, confirming * _EXTRA_DEGREE
         for cut in survey.cuts if confirming else ():
             mesh = mesh.extended(cut.farther().x)
         power = RADIAL_POWER[species_of(self._problem)[0].geometry]
-        grid = Elements(mesh, self._degree + confirming * _EXTRA_DEGREE, power)
+        grid = Elements(mesh, self._degree + extra_degree, power)
         space = Banded(self._problem, grid, survey.ends(), lenient=True)
-        lag = self._covered.lag * self._earliness
-        watch = Watch(
-            grid, space.numbering, survey.cuts, lag, share * method.tol, share * method.rtol
-        )
+        covered = self._covered._replace(core=float(mesh.edges[1]) if survey.has_core else 0.0)
+        lag = covered.lag * self._earliness
+        allowed = Tolerance(share * method.tol, share * method.rtol)
+        watch = Watch(grid, space.numbering, survey.cuts, lag, covered.core, allowed)
         share *= _FINER if confirming else 1.0
         in_time = CollocationPass(
-            share * method.tol,
-            share * method.rtol,
-            extra_degree=confirming * _EXTRA_DEGREE,
-            settling=lag,
+            share * method.tol, share * method.rtol, extra_degree=extra_degree, settling=lag
         )
-        self._passes += 1
 
         def observe(step: Step) -> None:
             watch.add(step)
-            self._work += step.end.size + _STEP_OVERHEAD
-            if self._work > self._max_work:
-                raise Halt(f"the passes have used up their {self._max_work:g} nodes × steps")
+            effort.spend(step)
 
-        request = self._request._replace(breakpoints=list(self._covered.jumps))
+        request = self._request._replace(breakpoints=list(covered.jumps))
         if request.bar:
-            request.bar.restart(f"pass {self._passes}, {grid.x.size} nodes")
+            request.bar.restart(f"pass {len(effort.passes) + 1}, {grid.x.size} nodes")
         record = run(space, in_time, request, observe)
         watch.flush()
-        self._trials += record.stats.trials
-        self._terms += record.stats.work
-        return Pass(space, record, watch)
+        effort.passes.append(record.stats)
+        result = Pass(grid, space, record, watch, covered)
+        if not (record.failure and self._unconfirmed):
+            self._unconfirmed = Candidate(result, self._from_tails(result))
+        return result
 
     def _improve(self, last: Pass) -> bool:
         """Change the mesh where that pass shows a need. Whether there was one."""
         before, watch = (self._mesh.edges.size, self._covered.lag), last.watch
-        grid = last.space.grid
-        assert isinstance(grid, Elements)
-        finer = split(grid.mesh, watch.tails, watch.decays, grid.degree)
+        finer = split(last.grid.mesh, watch.tails, watch.decays, last.grid.degree)
         self._mesh = self._mesh.with_edges(finer.edges)
         reached = np.flatnonzero(watch.unlevel > np.maximum(0.1, 3 * watch.noise_near_cuts()))
         for _ in range(2):
@@ -175,71 +155,75 @@ class Refinement:
             self._plan_for(sorted({*last.record.jumps, *self._covered.jumps}))
         return (self._mesh.edges.size, self._covered.lag) != before
 
-    def _confirm(self, coarse: Pass, fine: Pass) -> bool:
-        """Whether the passes agree. If not, the next ones are made stricter."""
-        tol, rtol = self._method.tol, self._method.rtol
+    def _confirm(self, coarse: Pass, fine: Pass) -> Difference | None:
+        """The error, if the passes agree. If not, the next ones are made stricter."""
+        tol, rtol, size = self._method.tol, self._method.rtol, fine.watch.size
         try:
-            Tolerance(tol, rtol).require_attainable(fine.watch.size)
+            Tolerance(tol, rtol).require_attainable(size)
             pair = [(each.space, each.record.history) for each in (coarse, fine)]
-            difference = compare(pair[0], pair[1], self._covered, tol, rtol)
+            difference = compare(pair[0], pair[1], fine.covered, tol, rtol)
         except (Halt, StepFailure) as halt:
-            self._fail(fine, self._covered, f"{halt}.")
+            is_spike = any(isinstance(each.initial, Point) for each in species_of(self._problem))
+            hint = " A Point is tallest at first: a later start of t_eval helps." * is_spike
+            raise self._failure(fine, math.inf, f"{halt}.{hint}") from None
         tail = self._strictness * float(fine.watch.tails.max())
-        error = max(difference.largest, min(tail, _ACCEPTED) * tol, 1e-15 * fine.watch.size)
-        if not self._best or difference.ratio <= self._best[0].ratio:
-            self._best = difference, fine, self._covered._replace(error=error)
-        if difference.ratio <= _ACCEPTED and tail <= _ACCEPTED:
-            return True
-        if self._strictness * tol < 1e-12 * FINEST_RELATIVE * fine.watch.size:
-            self._give_up(fine, "double precision")
-        self._strictness *= min(max(0.15 / max(difference.ratio, tail), 1e-4), 0.25)
-        size = max(fine.watch.size, self._survey.size)
+        error = max(difference.largest, min(tail, _ACCEPTED) * tol, FINEST_RELATIVE / 10 * size)
+        difference = difference._replace(largest=error, ratio=max(difference.ratio, tail))
+        if difference.ratio <= _ACCEPTED:
+            return difference
+        if not self._best or difference.ratio <= self._best.difference.ratio:
+            self._best = Candidate(fine, difference)
+        if self._strictness * tol < 1e-12 * FINEST_RELATIVE * size:
+            raise self._out_of_reach(fine, "double precision")
+        self._strictness *= min(max(0.15 / difference.ratio, 1e-4), 0.25)
+        size = max(size, self._survey.size)
         self._degree = max(self._degree, degree_for(size, self._strictness * (tol + rtol * size)))
         self._mesh = self._survey.widened(self._mesh, list(range(len(self._survey.cuts))))
         if fine.space.nonlinear:  # What it did while its layers were unresolved is not forgotten.
             self._earliness *= 0.03
             self._plan_for(list(self._covered.jumps))
-        return False
+        return None
 
-    def _give_up(self, last: Pass, limit: str | None) -> NoReturn:
-        if limit is None and self._work <= self._max_work:
-            self._fail(last, self._covered, str(last.record.failure))
-        limit = limit or f"{self._max_work:g} nodes × steps (pass max_steps to lift that)"
-        grid, tol = last.space.grid, self._method.tol
-        if self._best:
-            difference, last, accuracy = self._best
-            x, when = difference.x, f", t = {difference.t:.6g}"
-        else:
-            worst = int(last.watch.tails.argmax())
-            error = float(last.watch.tails[worst]) * self._strictness * tol
-            accuracy = self._covered._replace(error=max(error, tol))
-            x, when = float(grid.x[grid.links[worst]].mean()), ""
+    def _recover(self, stopped: Pass) -> None:
+        """An unresolved mesh can stop a run. Refine it, or raise if that was not the cause."""
+        if self._effort.is_spent:
+            raise self._out_of_reach(stopped, self._effort.limit_on_work)
+        repeats = sum(t > 0.9 * stopped.record.reached for t in self._stopped_at)
+        self._stopped_at.append(stopped.record.reached)
+        if repeats >= _RETRIES or not self._improve(stopped):
+            raise self._failure(stopped, math.inf, str(stopped.record.failure))
+
+    def _from_tails(self, last: Pass) -> Difference:
+        worst = int(last.watch.tails.argmax())
+        ratio = max(float(last.watch.tails[worst]) * self._strictness, 1.0)
+        allowed = self._method.tol + self._method.rtol * last.watch.size
+        x = float(last.grid.mesh.edges[worst : worst + 2].sum()) / 2
+        return Difference(ratio * allowed, ratio, x, None)
+
+    def _out_of_reach(self, last: Pass, limit: str) -> SolverError:
+        candidate = self._best or self._unconfirmed
+        assert candidate
+        best, (error, _, x, t) = candidate
+        when = "" if t is None else f", t = {t:.6g}"
         cause = "Look there for a singularity, a moving jump, noise or an instability"
-        if any(each.has_degenerated for each in last.space.species):
-            cause = "The diffusivity reaches 0, which makes a sharp front that moves"
-        self._fail(
-            last,
-            accuracy,
-            f"tol = {tol:g} is out of reach within {limit}: the error is about "
-            f"{accuracy.error:.2g} at x = {x:.6g}{when}. {cause}. Raise tol, or give a grid of "
-            "your own; `partial` is the best solution.",
+        if last.has_degenerated:
+            cause = "The diffusivity reaches 0 or less, which makes a sharp front that moves"
+        return self._failure(
+            best,
+            error,
+            f"tol = {self._method.tol:g} is out of reach within {limit}: the error is about "
+            f"{error:.2g} at x = {x:.6g}{when}. {cause}. Raise tol, or give a grid of your own; "
+            "`partial` is the best solution.",
         )
 
-    def _fail(self, last: Pass, accuracy: Accuracy, message: str) -> NoReturn:
-        self._solution(last._replace(record=last.record._replace(failure=message)), accuracy)
-        raise AssertionError("a record with a failure makes no solution")
+    def _failure(self, last: Pass, error: float, message: str) -> SolverError:
+        return SolverError(message, last.record.reached, self._solution(last, error))
 
-    def _solution(self, last: Pass, accuracy: Accuracy | None) -> Solution:
-        found = len(set(self._covered.jumps) - set(self._request.breakpoints))
-        stats = replace(
-            last.record.stats,
-            trials=self._trials,
-            work=self._terms,
-            cpu_time=time.process_time() - self._started,
-            jumps=found,
-        )
-        settings = {**self._settings, "passes": self._passes}
-        record = last.record._replace(stats=stats)
+    def _solution(self, last: Pass, error: float) -> Solution:
+        found = len(set(last.covered.jumps) - set(self._request.breakpoints))
+        stats = replace(self._effort.in_all(last.record.stats), jumps=found)
+        settings = {**self._settings, "passes": len(self._effort.passes)}
+        record, accuracy = last.record._replace(stats=stats), last.covered._replace(error=error)
         return solution_of(self._problem, last.space, record, settings, accuracy)
 
 

@@ -7,14 +7,16 @@ import numpy as np
 from subdiffusion._arrays import Array
 from subdiffusion._model.coupled import Coupled
 from subdiffusion._model.domain import Interval, Point
-from subdiffusion._model.problem import Problem, extent, trial_points
+from subdiffusion._model.problem import Problem, extent, is_infinite_at_centre, trial_points
 from subdiffusion._refinement import cuts
 from subdiffusion._refinement.data import Data
-from subdiffusion._refinement.layers import GRADING, Layer, find_layers, graded
+from subdiffusion._refinement.layers import GRADING, Layer, find_layers, graded, growth_for
 from subdiffusion._space.banded import Ends
 from subdiffusion._space.partition import Mesh, even_samples, follow
 
 _LOWEST_DEGREE, _HIGHEST_DEGREE = 5, 14
+# The core, as a share of the centre's layer. A smaller one would need more digits than floats have.
+_CORE = {"cylinder": 0.004, "sphere": 0.04}
 
 
 def degree_for(size: float, tol: float) -> int:
@@ -23,11 +25,15 @@ def degree_for(size: float, tol: float) -> int:
 
 
 class Survey:
-    """Attributes:
+    """A look at the problem's data.
 
-    mesh: follows the data, but is not yet graded toward their layers.
-    size: a guess at the largest |u|.
-    cuts: one for each infinite end.
+    Attributes:
+        mesh: follows the data, but is not yet graded toward their layers.
+        degree: of the polynomials on it.
+        size: a guess at the largest |u|.
+        cuts: one for each infinite end.
+        has_core: whether u is infinite at the centre. The first element is then left unresolved,
+            which does the others no harm: their Green's functions are smooth in it.
     """
 
     def __init__(
@@ -41,6 +47,7 @@ class Survey:
     ) -> None:
         self._data = data = Data(problem, t_end, breakpoints)
         self._t_end, self._tol = t_end, tol
+        self.has_core = any(map(is_infinite_at_centre, data.species))
         start, end = extent(data.species[0])
         marks = [x for x in (start, end, *_marks(data.species)) if math.isfinite(x)] or [0.0]
         unit, inner, self.cuts = end - start, [min(marks), max(marks)], []
@@ -79,8 +86,13 @@ class Survey:
 
     def graded(self, mesh: Mesh, layers: list[Layer], lag: float) -> Mesh:
         scale = self._data.derivative.scale(lag) if lag else 1.0
+        growth = growth_for(self.degree, self._data.derivative.order)
+        geometry, start = self._data.species[0].geometry, mesh.edges[0]
+        core = _CORE[geometry] if self.has_core else 1.0
         for width, x in sorted((layer.width(scale), layer.x) for layer in layers):
-            mesh = graded(mesh, x, width)
+            mesh = graded(mesh, x, width * (core if x == 0 else 1.0), growth)
+        if geometry != "slab" and any(layer.starts_sharp and layer.x == start for layer in layers):
+            mesh = graded(mesh, start, start / 3, growth)  # Around a wire, u varies with log x.
         return mesh
 
     def widened(self, mesh: Mesh, which: list[int]) -> Mesh:

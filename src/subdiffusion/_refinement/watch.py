@@ -10,6 +10,7 @@ from subdiffusion._space.elements import Elements
 from subdiffusion._space.numbering import Numbering
 from subdiffusion._stepping.basis import Basis
 from subdiffusion._stepping.step import Step
+from subdiffusion._tolerance import Tolerance
 
 # Where in its own variable a step is looked at. A first step spans many decades of time.
 _WITHIN_A_STEP = np.array([0.25, 0.5, 0.75, 1.0])
@@ -20,7 +21,9 @@ _NOISE = 3e-14
 
 
 class Watch:
-    """Looks at the steps from `lag` after each breakpoint. Errors are in units of the allowed one.
+    """Looks at the steps from `lag` after each breakpoint, and outside the radius `core`.
+
+    Errors are in units of the allowed one.
 
     Attributes:
         tails: for each element, the largest of the last two Legendre coefficients of u.
@@ -35,8 +38,8 @@ class Watch:
         numbering: Numbering,
         cuts: list[Cut],
         lag: float,
-        tol: float,
-        rtol: float,
+        core: float,
+        allowed: Tolerance,
     ) -> None:
         self.tails = np.zeros(len(grid.links))
         self._middles = np.zeros(len(grid.links))
@@ -45,7 +48,8 @@ class Watch:
         self._grid, self._numbering = grid, numbering
         self._guarded = [cut.outward * (grid.x - cut.guard) >= 0 for cut in cuts]
         self._cut_nodes = [-1 if cut.outward > 0 else 0 for cut in cuts]
-        self._lag, self._tol, self._rtol = lag, tol, rtol
+        self._lag, self._tol, self._rtol = lag, allowed.tol, allowed.rtol
+        self._in_core = grid.degree if core else 0
         self._pending: list[Array] = []
 
     @property
@@ -69,6 +73,7 @@ class Watch:
             return
         u = self._numbering.spread(np.concatenate(self._pending))
         self._pending.clear()
+        u[..., : self._in_core] = u[..., self._in_core, None]
         sizes = np.abs(u).max(axis=(1, 2))
         so_far = np.maximum(np.maximum.accumulate(sizes), self.size)
         self.size = float(so_far[-1])

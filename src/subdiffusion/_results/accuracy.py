@@ -10,12 +10,16 @@ from subdiffusion._arrays import Array
 
 
 class Accuracy(NamedTuple):
-    """The `error` holds from `resolved_from`, and from `lag` after each of the later `jumps`."""
+    """The `error` holds from `resolved_from`, and from `lag` after each of the later `jumps`.
+
+    Where u is infinite at the centre, it holds outside the radius `core`.
+    """
 
     error: float
     resolved_from: float
     lag: float
     jumps: Sequence[float]
+    core: float = 0.0
 
     def covers(self, times: Array) -> NDArray[np.bool_]:
         """At t = 0 the solution is the initial data, and at a jump it is the value just before."""
@@ -32,4 +36,10 @@ class Accuracy(NamedTuple):
         return (
             f"t = {t:.9g} is earlier than {held}, so its error may exceed tol in a thin layer. "
             "Put that time in t_eval to resolve it"
+        )
+
+    def caveat_on_core(self) -> str:
+        return (
+            f"the Point keeps u infinite at the centre, so tol holds from x = {self.core:.3g} "
+            "outward. Give the Interval a break at a smaller radius to resolve that"
         )

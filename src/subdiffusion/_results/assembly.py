@@ -13,7 +13,7 @@ from subdiffusion._results.accuracy import Accuracy
 from subdiffusion._results.body import Body, Transport
 from subdiffusion._results.history import History
 from subdiffusion._results.record import Record
-from subdiffusion._results.solution import Solution, SolverError
+from subdiffusion._results.solution import Solution
 from subdiffusion._space.banded import Banded
 from subdiffusion._space.base import Space
 from subdiffusion._space.cells import Cells, split_rates
@@ -28,7 +28,6 @@ def solution_of(
     settings: dict[str, Any],
     accuracy: Accuracy | None = None,
 ) -> Solution:
-    """The solution, or a `SolverError` with it if the run failed."""
     history, x, body = record.history, space.x, None
     if isinstance(space, Line) and isinstance(problem, Problem):
         transport = Transport(*split_rates(*space.transfer_rates))
@@ -39,10 +38,7 @@ def solution_of(
         history, x = history.columns(space.numbering.unknowns.ravel()), space.grid.x
         if accuracy and history.t[:1] == 0:  # The data themselves, jumps and all.
             history.rows[0] = np.concatenate([each.initial for each in space.species])
-    solution = Solution(record.step_table, x, history, record.stats, settings, body, accuracy)
-    if record.failure:
-        raise SolverError(record.failure, record.reached, solution)
-    return solution
+    return Solution(record.step_table, x, history, record.stats, settings, body, accuracy)
 
 
 def _transport(space: Banded, species: Species, history: History) -> Transport:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subdiffusion import _checks as checks
 from subdiffusion._arrays import EPS, Array
@@ -46,14 +47,14 @@ class History(NamedTuple):
             values[between] += share[:, None] * (rows[i - 1] - rows[i])
         return values
 
-    def columns(self, which: Any) -> History:
-        pieces = self.pieces and [
-            replace(
-                p, start=p.start[which], coefficients=p.coefficients[:, which], end=p.end[which]
+    def columns(self, which: NDArray[np.intp]) -> History:
+        def of(step: Step) -> Step:
+            start, end = step.start[which], step.end[which]
+            return replace(
+                step, start=start, coefficients=step.coefficients.take(which, 1), end=end
             )
-            for p in self.pieces
-        ]
-        return History(self.t, self.rows[:, which], pieces)
+
+        return History(self.t, self.rows.take(which, 1), self.pieces and [*map(of, self.pieces)])
 
     def through(self, function: Callable[[Array, Array], Array]) -> History:
         """The history of function(times, rows), interpolated on the same steps."""

@@ -76,7 +76,7 @@ class Solution:
             known = f"the species are {self._species}" if self._species else "it is not Coupled"
             raise KeyError(f"this solution has no species {name!r}: {known}")
         k, size = self._species.index(name), self.x.size
-        history = self._history.columns(slice(k * size, (k + 1) * size))
+        history = self._history.columns(k * size + np.arange(size))
         settings = {key: value for key, value in self.settings.items() if key != "species"}
         settings["problem"] = "Problem"
         body = self._body._replace(transports=[self._body.transports[k]])
@@ -92,6 +92,7 @@ class Solution:
         """
         times, rows = self._rows(t)
         if x is None:
+            self._warn_of_core(self.x)
             return self._shaped(rows, times, self.x.shape)
         if self.settings.get("problem") == "System":
             at = checks.real_array("x", x)
@@ -100,6 +101,7 @@ class Solution:
             return self._shaped(rows[..., at.astype(int).ravel()], times, at.shape)
         body = self._body or Body(Cells(self.x, 0), self.x[0], self.x[-1], [])
         at = body.positions("x", x)
+        self._warn_of_core(at)
         return self._shaped(body.grid.values(rows, at.ravel()), times, at.shape)
 
     def integral(
@@ -132,6 +134,7 @@ class Solution:
         """−K ∂u/∂x + v u at each `t` and each `x`: positive toward larger x, per unit area."""
         body = self._body_for("flux")
         at = body.positions("x", x)
+        self._warn_of_core(at)
         times, rows = self._rows(t)
         return self._shaped(body.flux(times.ravel(), rows, at.ravel()), times, at.shape)
 
@@ -186,6 +189,10 @@ class Solution:
         if self._accuracy and not (is_covered := self._accuracy.covers(flat)).all():
             warnings.warn(self._accuracy.caveat(flat[~is_covered][0]), stacklevel=3)
         return times, rows.reshape(flat.size, len(self._species) or 1, self.x.size)
+
+    def _warn_of_core(self, x: Array) -> None:
+        if self._accuracy and self._accuracy.core and (x < self._accuracy.core).any():
+            warnings.warn(self._accuracy.caveat_on_core(), stacklevel=3)
 
     def _shaped(self, values: Array, times: Array, in_space: tuple[int, ...] = ()) -> Array:
         return values.reshape(times.shape + self._species_axis + in_space)[()]

@@ -98,7 +98,6 @@ class Banded(Space):
         self._steady_forcing: Array | None = None
         # Where K(u) is frozen for a solve that brings no slope of its own.
         self._latest = 0.0, self.initial
-        self._check_start()
 
     def operator(self, rows: Array) -> Array:
         gains = np.zeros(rows.shape)
@@ -180,16 +179,6 @@ class Banded(Space):
         for k, each in enumerate(self.species):
             if each.diffusivity and each.has_degenerated:
                 each.require_positive(each.diffusivity(times, u[:, k]), u[:, k])
-
-    def _check_start(self) -> None:
-        for each in self._nonlinear_species:
-            u = self.grid.at_coefficients(each.initial[None])
-            try:
-                values = each.diffusivities(np.array([1e-300]), u, excuse=True)
-                if each.diffusivity and np.isfinite(values).all():
-                    each.require_positive(np.nan_to_num(each.diffusivity(np.array([1e-300]), u)), u)
-            except StepFailure as failure:
-                raise ValueError(f"at the start, {failure}") from None
 
     def _linear_losses(self) -> Losses:
         matrix, sums = self.numbering.empty_band(), np.zeros(self.x.size)

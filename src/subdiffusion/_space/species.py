@@ -89,6 +89,8 @@ class Species:
             )
         else:
             self.initial = checks.profile("initial", problem.initial, x)
+        if self.diffusivity:
+            self._check_start(self.diffusivity)
 
     @property
     def is_steady(self) -> bool:
@@ -161,6 +163,15 @@ class Species:
                 f"the diffusivity is {diffusivities[row, node]:.3g} at u = {u[row, node]:.3g}, "
                 f"x = {self._grid.coefficient_x[node]:g}. It must be finite and not negative"
             )
+
+    def _check_start(self, diffusivity: Sampler) -> None:
+        """A K that is infinite or undefined at t = 0 alone is left for the run to judge."""
+        u = self._grid.at_coefficients(self.initial[None])
+        values = diffusivity(np.array([1e-300]), u)
+        try:
+            self.require_positive(np.where(np.isfinite(values), values, 0.0), u)
+        except StepFailure as failure:
+            raise ValueError(f"at the start, {failure}") from None
 
     def _close(self, problem: Problem, end: End) -> None:
         if end.b == 0:

@@ -1,0 +1,69 @@
+"""What an Interval refuses, and how it says that it cannot reach tol."""
+
+import math
+
+import numpy as np
+import pytest
+
+import subdiffusion as sd
+from subdiffusion._refinement import effort
+
+UNIT = sd.Interval(0, 1)
+
+
+def test_an_early_time_warns():
+    solution = sd.solve(sd.Problem(0.7, UNIT, 1.0), 2)
+    assert solution.resolved_from == 2e-6
+    with pytest.warns(UserWarning, match="resolved_from"):
+        solution(1e-9, 0.5)
+
+
+@pytest.mark.parametrize("method", [sd.FixedStep(0.1), sd.TrialAndError(1e-3), sd.Predictive(1e-3)])
+def test_the_l1_methods_ask_for_a_grid(method):
+    with pytest.raises(ValueError, match=r"needs a grid.*linspace"):
+        sd.solve(sd.Problem(0.5, UNIT, 1.0), 1, method)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: sd.Interval(1, 1), "end"),
+        (lambda: sd.Interval(math.nan, 1), "start"),
+        (lambda: sd.Interval(0, 1, breaks=[2]), "breaks"),
+        (lambda: sd.Problem(0.5, UNIT, sd.Point(2)), "between 0 and 1"),
+        (lambda: sd.Problem(0.5, UNIT, [0, 1, 0]), "on an Interval"),
+        (lambda: sd.Problem(0.5, sd.Interval(0, math.inf), 0, right=sd.Neumann(1)), "infinite end"),
+        (lambda: sd.Problem(0.5, sd.Interval(0, math.inf), np.sin), "level off"),
+        (lambda: sd.Problem(0.5, UNIT, 1.0, diffusivity=0), "System"),
+    ],
+)
+def test_bad_input_names_its_cause(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        sd.solve(make(), 1)
+
+
+def test_out_of_reach_gives_the_place_the_error_and_the_best_solution(monkeypatch):
+    monkeypatch.setattr(effort, "MAX_NODES", 60)
+    problem = sd.Problem(
+        1, sd.Interval(-1, 1), lambda x: x, 1e-6, reaction=lambda u, x, t: u - u**3
+    )
+    with pytest.raises(sd.SolverError, match=r"60 nodes: the error is about \S+ at x = ") as raised:
+        sd.solve(problem, 10, sd.Collocation(1e-8))
+    assert raised.value.partial.t[-1] == 10
+    assert raised.value.partial.error > 1e-8
+
+
+def test_a_tolerance_below_rounding_is_not_claimed():
+    with pytest.raises(sd.SolverError, match="double precision"):
+        sd.solve(sd.Problem(0.7, UNIT, lambda x: 1e12 * np.sin(np.pi * x)), 1)
+
+
+def test_a_blow_up_is_named():
+    problem = sd.Problem(1, UNIT, lambda x: 30 * np.sin(np.pi * x), reaction=lambda u, x, t: u * u)
+    with pytest.raises(sd.SolverError, match="blow"):
+        sd.solve(problem, 1, sd.Collocation(1e-3))
+
+
+def test_progress_counts_the_passes(capsys):
+    solution = sd.solve(sd.Problem(0.7, UNIT, 1.0), 1, progress=True)
+    assert f"pass {solution.settings['passes']}, {solution.x.size} nodes" in capsys.readouterr().err
