@@ -84,16 +84,12 @@ def _with_diagonal_pivots(matrix: Matrix) -> Any:
     """Factors in a symmetric order, or None if they would be inaccurate.
 
     On grids and meshes that order halves the fill-in, but only while the pivots stay on the
-    diagonal: a few that leave it can fill the factors. No test of the entries foretells that, so
+    diagonal: a few that leave it can fill the factors. The entries need not foretell that, so
     none may leave it, and a trial solve shows whether that was stable.
     """
-    size, sizes = matrix.shape[0], abs(matrix)
-    trial = 1 + np.arange(size) * np.sqrt(2) % 1
-    scales = sizes @ trial
-    if not (sizes.diagonal() > _LEAST_PIVOT * scales).all():
-        return None
-    pattern = sizes.astype(bool)
-    if pattern.multiply(pattern.T).nnz - size < _MIRRORED * (pattern.nnz - size):
+    size = matrix.shape[0]
+    diagonal, sums = np.abs(matrix.diagonal()), np.bincount(matrix.indices, abs(matrix.data), size)
+    if not ((diagonal > _LEAST_PIVOT * sums).all() and _is_mostly_mirrored(matrix)):
         return None
     try:
         factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
@@ -101,9 +97,19 @@ def _with_diagonal_pivots(matrix: Matrix) -> Any:
         if _is_singular(error):
             return None
         raise
+    if (2 * diagonal >= (1 - 1e-12) * sums).all():  # Dominant rows are known to be stable.
+        return factors
+    trial = 0.5 + np.arange(size) * np.sqrt(2) % 1
     right_side = matrix @ trial
     residual = matrix @ factors.solve(right_side) - right_side
-    return factors if (np.abs(residual) <= _BACKWARD_ERROR * scales).all() else None
+    return factors if (np.abs(residual) <= _BACKWARD_ERROR * sums).all() else None
+
+
+def _is_mostly_mirrored(matrix: Matrix) -> bool:
+    if np.array_equal(matrix.indices, matrix.tocsr().indices):
+        return True
+    size, pattern = matrix.shape[0], matrix.astype(bool)
+    return pattern.multiply(pattern.T).nnz - size >= _MIRRORED * (pattern.nnz - size)
 
 
 # A failed allocation in SuperLU gives any of these: the last if its size overflows an integer.
