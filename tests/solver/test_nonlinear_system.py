@@ -3,7 +3,7 @@ import math
 import numpy as np
 import odes
 import pytest
-from problems import every_method, methods, orders, walled_laplacian
+from problems import WALLS, every_method, methods, orders, walled_laplacian
 from scipy import sparse
 from scipy.integrate import solve_ivp
 
@@ -162,6 +162,12 @@ def test_a_saturating_sink_stops_at_zero(method):
 
     solution = sd.solve(sd.System(1, [[-1, 1], [1, -1]], [1, 0], reaction=sink), 10, method)
     assert solution.u[-1] == pytest.approx([0, 0], abs=1e-2)
+
+    def exchange(u, x, t):
+        return {"a": u["b"] - u["a"] + sink([u["a"]], t)[0], "b": u["a"] - u["b"]}
+
+    species = {name: sd.Problem(1, [0, 1, 2], u, **WALLS) for name, u in (("a", 1), ("b", 0))}
+    assert sd.solve(sd.Coupled(species, exchange), 10, method).u[-1] == pytest.approx(0, abs=1e-2)
 
 
 @pytest.mark.parametrize("copies", [1, 50])
