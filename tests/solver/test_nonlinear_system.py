@@ -170,6 +170,16 @@ def test_a_saturating_sink_stops_at_zero(method):
     assert sd.solve(sd.Coupled(species, exchange), 10, method).u[-1] == pytest.approx(0, abs=1e-2)
 
 
+@pytest.mark.parametrize(("gamma", "t_end"), [(0.8, 5), (1, 20)])
+def test_a_linear_loss_does_not_mask_a_saturating_sink(gamma, t_end):
+    def sink(u, *_):
+        return -u - u / (1e-4 + u)
+
+    on_a_line = sd.Problem(gamma, [0, 1, 2], 1, reaction=sink, **WALLS)
+    for problem in (on_a_line, sd.System(gamma, None, 1, reaction=sink)):
+        assert sd.solve(problem, t_end, sd.Collocation(1e-2)).u[-1] == pytest.approx(0, abs=1e-2)
+
+
 @pytest.mark.parametrize("copies", [1, 50])
 def test_a_spiral_grows_from_a_seed_below_the_tolerance(copies):
     def reaction(u, t):

@@ -19,6 +19,8 @@ _PROBES = 400
 _PHASE = (3 - math.sqrt(5)) / 2
 _VALUES_AT_ONCE = 2**20
 _LADDER = 4.0 ** -np.arange(3, 31)
+# Shares of the way from u = 0 to either end of a step that crosses it.
+_CLOSING_IN = 8.0 ** -np.arange(4)[:, None]
 
 
 class Probes(NamedTuple):
@@ -89,23 +91,26 @@ def _probed(
 def hidden_at_zero(
     space: Space, start: Array, samples: Array, reactions: Array, times: Array
 ) -> float:
-    """How far r at u = 0 lies outside what the samples show, at nodes that change sign.
+    """The depth of a notch in r at u = 0, at unknowns that change sign.
 
-    A sink that saturates switches off in a narrow range near 0, which a step can stride over.
+    A sink that saturates switches off in a narrow range near 0. A step can stride over that, to
+    where the sink drives u on. The smooth part of r would mask the notch, so both sides close in
+    on 0 with all else held still.
     """
     if not ((space.pointwise or space.watches_zero) and changes_sign(start, samples)):
         return 0.0
-    signed = np.sign(start) * samples
-    crosses, middle = (signed < 0).any(axis=0), times[[times.size // 2]]
-    others = samples[len(samples) // 2]
-    if not space.pointwise:  # N depends on the other unknowns too, so hold those still.
-        ends = np.array([start, np.sign(start) * signed.min(axis=0)])
-        rows = np.where(crosses, np.concatenate([ends, ends / 4]), others)
-        reactions = space.reaction(rows, middle.repeat(len(rows)))
-    at_zero = space.reaction(np.where(crosses, 0, others)[None], middle)[0]
-    low, high = reactions.min(axis=0), reactions.max(axis=0)
-    outside = np.maximum(low - at_zero, at_zero - high) - (high - low)
-    return float(outside[crosses].max())
+    signs, middle = np.sign(start), len(samples) // 2
+    farthest = (signs * samples).min(axis=0)
+    crosses = farthest < 0
+    sides = np.concatenate([_CLOSING_IN * start, _CLOSING_IN * signs * farthest, 0 * start[None]])
+    rows = np.where(crosses, sides, samples[middle])
+    rates = space.reaction(rows, np.full(len(rows), times[middle]))[:, crosses]
+    before, beyond = np.split((rates[-1] - rates[:-1]) * signs[crosses], 2)
+    # A smooth drive fades on the way in. This one stays, or turns about at a pole.
+    outer, inner = beyond[:-1], beyond[1:]
+    depths = np.where(inner < 0, outer, 2 * inner - outer)
+    rounding = 100 * EPS * np.abs(reactions[:, crosses]).max()
+    return float(depths.max(initial=0, where=(depths > rounding) & (before > 0).any(axis=0)))
 
 
 @kernel
