@@ -19,7 +19,8 @@ def compile_kernels() -> None:
     varied = Problem(
         Caputo(0.5, 1.0), x, 1.0, source=lambda x, t: t > 0.5, reaction=lambda u, x, t: -u
     )
-    for problem, method in ((plain, FixedStep(0.5)), (varied, Collocation(1e-2))):
+    fixed = FixedStep(0.5)
+    for problem, method in ((plain, fixed), (varied, fixed), (varied, Collocation(1e-2))):
         clock = Clock(1.0, (), 1.0)
         controller = method._controller(Line(problem), clock)
         while clock.t < clock.t_end:

@@ -1,9 +1,10 @@
 import math
+from functools import partial
 
 import mpmath
 import numpy as np
 import pytest
-from problems import X, orders, sine
+from problems import WALLS, X, orders, sine
 from toolkit import grid_solutions, peer
 from toolkit.meshes import graded_mesh
 
@@ -92,3 +93,29 @@ def test_the_exponential_memory_does_nearly_linear_work():
         for dt in (1e-3, 1e-4)
     )
     assert many < 13 * few
+
+
+def closed_boxes(gamma):
+    """Rough values between walls, on each kind of space, and the cells' volumes."""
+    x, rough = np.linspace(0, 1, 201), np.random.default_rng(0).uniform(0, 1, 201)
+    volumes = np.convolve(np.diff(x), [0.5, 0.5])
+    box = partial(sd.Problem, gamma, x, rough, **WALLS)
+    differences = np.diff(np.eye(x.size), axis=0)
+    system = partial(
+        sd.System, gamma, -200 * differences.T @ differences, rough, mass=np.diag(volumes)
+    )
+    return volumes, {
+        "line": box(),
+        "reaction": box(reaction=lambda u, x, t: 0 * u),
+        "banded": box(diffusivity=lambda u, x, t: 1.0),
+        "system": system(),
+        "nonlinear system": system(reaction=lambda u, t: 0 * u),
+    }
+
+
+@pytest.mark.parametrize("kind", closed_boxes(1)[1])
+@pytest.mark.parametrize(("gamma", "dt"), [(1, 1e6), (1, 1e9), (0.6, 1e13)])
+def test_huge_steps_lose_no_mass(kind, gamma, dt):
+    volumes, problems = closed_boxes(gamma)
+    masses = sd.solve(problems[kind], 3 * dt, sd.FixedStep(dt)).u @ volumes
+    assert masses == pytest.approx(masses[0], rel=1e-11)

@@ -68,6 +68,7 @@ class Matrices(Space):
         stiffness = abs(self._operator).sum(axis=1)
         if self.nonlinear:
             self._reaction = Sampler("reaction", system.reaction, size, system.vectorized)
+            self.autonomous = self._reaction.is_steady
             self._jacobian = Jacobian(system, self.initial, _START)
             value = self.reaction(self.initial[None], np.array([_START]))[0]
             stiffness += abs(self.slope(self.initial, _START, value)).sum(axis=1)
