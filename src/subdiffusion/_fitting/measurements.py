@@ -70,13 +70,15 @@ def rms(values: Array) -> float:
 
 def checked_measurements(data: Any, residuals: str) -> Measurements:
     checks.one_of("residuals", residuals, ("absolute", "log"))
+    if not hasattr(data, "keys"):
+        checks.refuse("data", data, "a frame or a mapping with t, value and perhaps x and sigma")
+    file = getattr(data, "attrs", {}).get("file", "data")
     columns = _columns_of(data)
     size = columns["t"].size
     labels = np.asarray(data.index) if hasattr(data, "index") else np.arange(size)
-    file = getattr(data, "attrs", {}).get("file", "data")
     t, value, sigma = columns["t"], columns["value"], columns.get("sigma", np.ones(size))
 
-    is_log, kept, notes = residuals == "log", np.ones(size, bool), []
+    is_log, kept, notes = residuals == "log", np.ones(size, bool), _ignored(data)
     for is_dropped, which in (
         (np.isnan(list(columns.values())).any(axis=0), "with an empty value"),
         # Such rows state the initial condition, and could not be weighed.
@@ -102,12 +104,12 @@ def checked_measurements(data: Any, residuals: str) -> Measurements:
 
 
 def _columns_of(data: Any) -> dict[str, Array]:
-    if not hasattr(data, "keys"):
-        checks.refuse("data", data, "a frame or a mapping with t, value and perhaps x and sigma")
     present = list(data.keys())
     for name in _COLUMNS[:2]:
         if name not in present:
-            raise ValueError(f"data needs the columns t and value, but has {present}; rename yours")
+            raise ValueError(
+                f"data needs the columns t and value, but has {present[:50]}; rename yours"
+            )
     columns = {name: _numbers(name, data[name]) for name in _COLUMNS if name in present}
     shape = columns["value"].shape
     if len(shape) != 1 or any(column.shape not in (shape, ()) for column in columns.values()):
@@ -117,8 +119,26 @@ def _columns_of(data: Any) -> dict[str, Array]:
 
 
 def _numbers(name: str, column: Any) -> Array:
-    if hasattr(column, "isna") and column.dtype.kind in "Ofiu":
-        column = column.astype(object).where(column.notna(), np.nan).tolist()
+    """NaN where an entry is empty."""
+    if hasattr(column, "isna"):
+        rows, column = column.index, column.astype(object).where(column.notna(), None)
     elif isinstance(column, list | tuple):
-        column = [np.nan if entry is None else entry for entry in column]
-    return checks.real_array(f"the data's {name}", column)
+        rows = range(len(column))
+    else:
+        return checks.real_array(f"the data's {name}", column)
+    for row, entry in zip(rows, column, strict=True):
+        is_plain = entry is None or isinstance(entry, float)
+        if not is_plain and (np.ndim(entry) or np.asarray(entry).dtype.kind not in "biuf"):
+            allowed = "a number" + " (the time since the start, in one unit)" * (name == "t")
+            checks.refuse(f"data: row {row}: {name}", entry, allowed)
+    return np.array([np.nan if entry is None else entry for entry in column], float)
+
+
+def _ignored(data: Any) -> list[str]:
+    """A note on each column that may have been meant as x or sigma."""
+    present = list(data.keys())
+    return [
+        f"The column {key!r} was ignored; to use it, call it {name}."
+        for key in present
+        if (name := str(key).strip().lower()) in _COLUMNS and name not in present
+    ]

@@ -79,6 +79,8 @@ def checked_parameters(model: Callable[..., Any], start: Any, bounds: Any) -> Pa
     low = np.where([_must_be_positive(given, i) for i in range(values.size)], 0.0, low)
     low = np.where(is_order & (low <= 0), np.minimum(_LOWEST_ORDER, values), low)
     high = np.where(is_order, np.minimum(high, 1), high)
+    for name in np.array(given.names)[low >= high][:1].tolist():
+        checks.refuse(f"the bounds of {name}", bounds[name], "around some orders between 0 and 1")
     return replace(given, low=low, high=high, is_order=is_order)
 
 

@@ -88,6 +88,8 @@ class Summary:
         if self.prefers_ordinary is None:
             return f"AIC cannot compare this fit with {self.at_one}."
         difference = abs(self.ordinary.aic - self.best.aic)
+        if difference < 0.05:
+            return f"The data cannot tell this fit from {self.at_one}: the AIC is the same."
         preferred = self.at_one if self.prefers_ordinary else f"a free {listed(self.orders)}"
         is_weak = not self.prefers_ordinary and difference < _CLEAR_AIC_DIFFERENCE
         weakly = ", which is weak evidence" * is_weak

@@ -54,20 +54,25 @@ def assess(minimum: Minimum) -> Uncertainty:
     everything = np.ones(len(names), bool)
     if np.isnan(scatter):
         result.withhold(names, everything, np.nan, "too few rows")
-    _check_separation(result, slopes, minimum.best.point)
-    _check_bounds(result, slopes, minimum.best.point)
-    _check_widths(result, slopes, minimum.best.point)
-    streaks = misfit.streaks(minimum)
-    result.is_too_narrow = bool(streaks)
-    result.warnings += [*streaks, *misfit.unexplained(minimum), *misfit.at_start(minimum, scatter)]
+    is_on_bound = _is_on_bound(slopes, minimum.best.point, errors)
+    _check_separation(result, slopes, minimum.best.point, is_on_bound)
+    _check_bounds(result, slopes, minimum.best.point, is_on_bound)
     if cause := _why_unfinished(minimum):
         result.withhold(names, everything, np.nan, "not converged")
         result.correlations[:], result.has_converged = np.nan, False
         result.warnings.insert(0, f"The fit has not converged: {cause}.")
+    else:
+        _check_widths(result, slopes, minimum.best.point)
+        streaks = misfit.streaks(minimum)
+        result.is_too_narrow = bool(streaks)
+        result.warnings += streaks
+    result.warnings += misfit.unexplained(minimum) + misfit.at_start(minimum, scatter)
     return result
 
 
-def _check_separation(result: Uncertainty, slopes: Linearisation, point: Array) -> None:
+def _check_separation(
+    result: Uncertainty, slopes: Linearisation, point: Array, is_on_bound: Any
+) -> None:
     parameters, correlations = slopes.parameters, result.correlations
     names = np.array(parameters.names)
     lengths = np.linalg.norm(slopes.unresolved, axis=0)
@@ -82,10 +87,9 @@ def _check_separation(result: Uncertainty, slopes: Linearisation, point: Array) 
     is_pair = (np.abs(correlations) > _INSEPARABLE_CORRELATION) & np.outer(is_vague, is_vague)
     is_tied |= is_pair.sum(axis=1) > 1
     is_tied &= is_tied.sum() > 1
-    is_loose = (point - result.half_widths < parameters.low) & (
-        point + result.half_widths > parameters.high
-    )
-    is_loose = (is_loose | (lengths > _INVOLVED)) & ~is_tied
+    low, high = point - result.half_widths, point + result.half_widths
+    spans_bounds = (low < parameters.low) & (high > parameters.high) & ~is_on_bound
+    is_loose = (spans_bounds | (lengths > _INVOLVED)) & ~is_tied
     if is_tied.any():
         result.withhold(parameters.names, is_tied, np.inf, "not separable")
         result.warnings.append(
@@ -100,12 +104,17 @@ def _check_separation(result: Uncertainty, slopes: Linearisation, point: Array) 
         )
 
 
-def _check_bounds(result: Uncertainty, slopes: Linearisation, point: Array) -> None:
-    parameters = slopes.parameters
-    target, is_stopped, _ = slopes.best_step
+def _is_on_bound(slopes: Linearisation, point: Array, errors: Array) -> Any:
+    parameters, (target, is_stopped, _) = slopes.parameters, slopes.best_step
     # A search only nears a bound at which the model fails, as at K = 0.
-    is_near = np.abs(target - point) <= 0.1 * np.nan_to_num(result.errors, posinf=0.0)
-    is_on = (is_stopped & is_near) | (point == parameters.low) | (point == parameters.high)
+    whole_way = np.abs(target - parameters.inside(parameters.start))
+    is_near = np.abs(target - point) <= np.fmin(0.1 * errors, 0.01 * whole_way)
+    is_at = (point == parameters.low) | (point == parameters.high)
+    return (is_stopped & is_near) | is_at
+
+
+def _check_bounds(result: Uncertainty, slopes: Linearisation, point: Array, is_on: Any) -> None:
+    parameters = slopes.parameters
     result.withhold(parameters.names, is_on & ~np.isinf(result.errors), np.nan, "on a bound")
     for i in np.flatnonzero(is_on):
         is_upper = parameters.high[i] - point[i] < point[i] - parameters.low[i]
