@@ -61,6 +61,15 @@ def test_a_stored_file_of_format_1_opens():
     assert solution.step_table()["steps"].iloc[-1] == solution.stats.steps > 0
 
 
+def test_a_stored_file_of_format_2_opens():
+    solution = sd.read_parquet(STORED / "format-2.parquet")["a"]
+    decay = sd.exact.testbed(np.pi / 2, 0.3, 0.5)
+    assert solution.error < 1e-4
+    assert solution(0.3, 1.0) == pytest.approx(decay * np.sin(1), abs=1e-4)
+    assert solution.integral(0.3) == pytest.approx(2 * decay, abs=1e-4)
+    assert solution.flux(0.3, 0) == pytest.approx(-decay, abs=1e-4)
+
+
 def test_foreign_cut_and_newer_files_are_refused(tmp_path, monkeypatch):
     path, solution = tmp_path / "file.parquet", sd.solve(sine(), 1)
     solution.to_frame().to_parquet(path)

@@ -19,7 +19,6 @@ _STEP_OVERHEAD = 200
 # A moving front with a kink costs a step for each node that it crosses, so the work grows as the
 # inverse square of the error. A forecast that gives up on a run takes this lower power.
 _WORK_PER_GAIN = 1.5
-_MORE_STEPS = 1.4
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,11 @@ def work_of(solution: Solution) -> float:
 class Effort:
     def __init__(self, method: Collocation, max_steps: int | None) -> None:
         self.passes: list[Stats] = []
+        self.is_spent = False
         self._work, self._max_work = 0.0, math.inf if max_steps else MAX_WORK
         if isinstance(method, CappedCollocation):
             self._max_work = method.max_work
         self._started = time.process_time()
-
-    @property
-    def is_spent(self) -> bool:
-        return self._work > self._max_work
 
     @property
     def limit_on_work(self) -> str:
@@ -56,21 +52,18 @@ class Effort:
 
     def spend(self, step: Step) -> None:
         self._work += step.end.size + _STEP_OVERHEAD
-        if self.is_spent:
-            raise Halt(f"the passes have used up their {self.limit_on_work}")
+        if self._work > self._max_work:
+            self._stop()
 
     def limit_reached(self, next_nodes: int) -> str | None:
         if len(self.passes) >= MAX_PASSES:
             return f"{MAX_PASSES} passes"
         return f"{MAX_NODES:,} nodes" if next_nodes > MAX_NODES else None
 
-    def cannot_follow_front(self, gain: float) -> bool:
-        """Whether the steps grow with the nodes, and that `gain` in accuracy costs too much."""
-        if len(self.passes) < 3:
-            return False
-        first, second, third = (stats.steps for stats in self.passes[-3:])
-        is_moving = second > _MORE_STEPS * first and third > _MORE_STEPS * second
-        return is_moving and self._work * gain**_WORK_PER_GAIN > self._max_work
+    def forecast_for_front(self, gain: float) -> None:
+        """Stop now if following a front to that `gain` in accuracy would cost too much."""
+        if self._work * gain**_WORK_PER_GAIN > self._max_work:
+            self._stop()
 
     def in_all(self, last: Stats) -> Stats:
         return replace(
@@ -79,3 +72,7 @@ class Effort:
             work=sum(stats.work for stats in self.passes),
             cpu_time=time.process_time() - self._started,
         )
+
+    def _stop(self) -> None:
+        self.is_spent = True
+        raise Halt(f"the passes have used up their {self.limit_on_work}")

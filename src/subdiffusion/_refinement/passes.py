@@ -1,5 +1,6 @@
 """Solving on an `Interval`: refine until the mesh holds u, then confirm with a finer pass."""
 
+import itertools
 import math
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -36,6 +37,8 @@ _FINER = 0.125
 _ACCEPTED = 0.6
 # A pass that stops on an unresolved mesh is repeated on a finer one, so often at the same time.
 _RETRIES = 3
+# Where K reaches 0, a pass of so many steps is taken to follow a moving front.
+_STEPS_OF_A_FRONT = 200
 
 
 class Pass(NamedTuple):
@@ -45,10 +48,6 @@ class Pass(NamedTuple):
     watch: Watch
     # Its error is infinite, as no pass knows its own.
     covered: Accuracy
-
-    @property
-    def has_degenerated(self) -> bool:
-        return any(each.has_degenerated for each in self.space.species)
 
 
 class Candidate(NamedTuple):
@@ -92,8 +91,6 @@ class Refinement:
                     return self._solution(last, confirmed.largest)
             if last.record.failure:
                 self._recover(last)
-            if last.has_degenerated and self._effort.cannot_follow_front(last.watch.tails.max()):
-                raise self._out_of_reach(last, self._effort.limit_on_work)
             nodes = self._mesh.edges.size * (self._degree + _EXTRA_DEGREE)
             if limit := self._effort.limit_reached(nodes):
                 raise self._out_of_reach(last, limit)
@@ -128,9 +125,14 @@ class Refinement:
             share * method.tol, share * method.rtol, extra_degree=extra_degree, settling=lag
         )
 
+        steps = itertools.count(1)
+
         def observe(step: Step) -> None:
             watch.add(step)
             effort.spend(step)
+            if next(steps) % _STEPS_OF_A_FRONT == 0 and space.has_degenerated:
+                watch.flush()
+                effort.forecast_for_front(watch.tails.max())
 
         request = self._request._replace(breakpoints=list(covered.jumps))
         if request.bar:
@@ -206,7 +208,7 @@ class Refinement:
         best, (error, _, x, t) = candidate
         when = "" if t is None else f", t = {t:.6g}"
         cause = "Look there for a singularity, a moving jump, noise or an instability"
-        if last.has_degenerated:
+        if last.space.has_degenerated:
             cause = "The diffusivity reaches 0 or less, which makes a sharp front that moves"
         return self._failure(
             best,

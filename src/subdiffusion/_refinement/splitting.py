@@ -12,6 +12,8 @@ _MOST_PIECES = 4
 _MOST_LAYERS = 6
 # Coefficients that fall by less than this over half the degree belong to an unresolved layer.
 _SLOW_DECAY = 0.01
+# At a kink they fall by no more than this, and halving the element gains one bit.
+_DECAY_AT_A_KINK = 0.15
 # An unresolved element makes ripples in the others, of about this share of its own tail or less.
 _RIPPLES = 1e-5
 
@@ -23,7 +25,8 @@ def split(mesh: Mesh, tails: Array, decays: Array, degree: int) -> Mesh:
     for i in np.flatnonzero(tails > max(1.0, _RIPPLES * tails.max())).tolist():
         start, end, tail = edges[i], edges[i + 1], tails[i]
         # Halving would gain `degree` bits if the element were small. It is not, so count on less.
-        pieces = min(max(math.ceil(tail ** (1.4 / degree)), 2), _MOST_PIECES)
+        needed = 1.3 * tail if decays[i] > _DECAY_AT_A_KINK else tail ** (1.4 / degree)
+        pieces = min(max(math.ceil(needed), 2), _MOST_PIECES)
         layered = [
             (edge, other)
             for edge, other, is_break, inward in (

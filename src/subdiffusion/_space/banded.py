@@ -100,6 +100,10 @@ class Banded(Space):
         # Where K(u) is frozen for a solve that brings no slope of its own.
         self._latest = 0.0, self.initial
 
+    @property
+    def has_degenerated(self) -> bool:
+        return any(each.has_degenerated for each in self.species)
+
     def operator(self, rows: Array) -> Array:
         gains = np.zeros(rows.shape)
         for each in self.species:
