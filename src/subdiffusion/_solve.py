@@ -9,8 +9,8 @@ from subdiffusion import _checks as checks
 from subdiffusion._methods import Collocation, Method
 from subdiffusion._model.caputo import described
 from subdiffusion._model.coupled import Coupled, species_of
-from subdiffusion._model.domain import Interval, Point
-from subdiffusion._model.problem import Problem, is_immobile
+from subdiffusion._model.domain import Interval
+from subdiffusion._model.problem import Problem, is_immobile, require_finite_solution
 from subdiffusion._model.system import System
 from subdiffusion._refinement.passes import Refinement
 from subdiffusion._results.assembly import solution_of
@@ -126,10 +126,6 @@ def _is_on_interval(problem: Problem | Coupled | System, method: Method) -> bool
             f"{type(method).__name__} needs a grid, as only Collocation can choose one on an "
             "Interval. Give x as nodes, such as np.linspace(a, b, 201), or use Collocation(tol)"
         )
-    for each in filter(is_immobile, species):
-        if isinstance(each.initial, Point) or isinstance(each.source, Point):
-            raise ValueError(
-                "a Point of an immobile species stays infinite. Spread it over a small region "
-                "with a function of x, or give x as a grid of your own"
-            )
+    for each in species:
+        require_finite_solution(each)
     return True

@@ -153,6 +153,16 @@ def is_immobile(problem: Problem) -> bool:
     return not callable(problem.diffusivity) and problem.diffusivity == 0
 
 
+def require_finite_solution(problem: Problem) -> None:
+    """No bound on the error can hold for an amount that never spreads."""
+    for name in ("initial", "source"):
+        if is_immobile(problem) and isinstance(getattr(problem, name), Point):
+            raise ValueError(
+                f"{name}: a Point of an immobile species stays infinite. Spread it over a small "
+                "region with a function of x, or give x as a grid of your own"
+            )
+
+
 def is_infinite_at_centre(problem: Problem) -> bool:
     """Only ordinary diffusion makes a `Point` at the centre of a cylinder or sphere finite."""
     is_ordinary = all(term.order == 1 for term in terms_of(problem.gamma))
