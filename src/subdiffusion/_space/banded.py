@@ -92,7 +92,7 @@ class Banded(Space):
             for each in self._nonlinear_species
         )
         self.pointwise = len(problems) == 1 and not self._nonlinear_species
-        self.watches_zero = not self._nonlinear_species
+        self.watches_zero = self._reactions.exist
         self.vectorized = problem.vectorized or all(each.vectorized for each in problems)
         self.may_oscillate = len(problems) > 1
         self._linear = self._linear_losses()
