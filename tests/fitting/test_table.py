@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from subdiffusion._fitting import cells
+from subdiffusion._fitting.measurements import checked_measurements
 from subdiffusion._fitting.table import read_table
 from subdiffusion._input.errors import InputError
 
@@ -26,7 +27,8 @@ def read(tmp_path):
             book.save(path)
         else:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, columns, by)
+        frames = read_table(path, columns, by)
+        return frames if by else frames[None]
 
     return read
 
@@ -37,6 +39,8 @@ SAVED = {
     "semicolons": CLEAN.replace(",", ";"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": 'Time,Dose µg\n0,0\n"0,5","1,234"\n1200,"2,5e-3"',
+    "a mark for each column": "Time;Dose µg\n0;0\n0.5;1,234\n1200;2,5e-3",
+    "underscores": CLEAN.replace("Dose µg", "Dose_µg"),
     "carriage returns": CLEAN.replace("\n", "\r"),
     "title": f'Run 7, "Time" in s; draft\n\n{CLEAN}',
     "blank rows": CLEAN.replace("\n", "\r\n,\r\n\r\n"),
@@ -61,25 +65,22 @@ SAVED = {
 
 @pytest.mark.parametrize("form", SAVED)
 def test_every_way_of_saving_gives_the_same_numbers(read, form):
-    table = read(SAVED[form])
-    assert table.frame.to_dict("list") == NUMBERS
-    assert table.note() == ""
+    assert read(SAVED[form]).to_dict("list") == NUMBERS
 
 
 @pytest.mark.parametrize("as_workbook", [False, True])
 def test_rows_keep_the_numbers_of_the_file_and_empty_ones_are_counted(read, as_workbook):
     rows = [[], ["Title"], ["Time", "Dose µg"], [1, 2], [], [2, ""], [3, "NA"], ["", 1], [4, 5]]
     text = "\n".join(",".join(map(str, row)) for row in rows)
-    table = read({"run": rows} if as_workbook else text)
-    assert table.frame.index.tolist() == [4, 9]
-    assert table.note() == "Dropped 3 rows with an empty value (rows 6, 7, 8)."
+    data = checked_measurements(read({"run": rows} if as_workbook else text), "absolute")
+    assert data.labels.tolist() == [4, 9]
+    assert data.notes == ("Dropped 3 rows with an empty value (rows 6, 7, 8).",)
 
 
 def test_group_names_stay_text(read):
-    table = read("g,Time,Dose µg\n007,1,2\nNA,1,2\n1.50,1,2\n$a/b,1,\n007,2,3\n", by="G")
-    assert table.frame["group"].tolist() == ["007", "NA", "1.50", "007"]
-    assert table.groups == ["007", "NA", "1.50", "$a/b"]
-    assert (table.note("007"), table.note("$a/b")[:13]) == ("", "Dropped 1 row")
+    groups = read("g,Time,Dose µg\n007,1,2\nNA,1,2\n1.50,1,2\n$a/b,1,\n007,2,3\n", by="G")
+    rows = [(name, frame.index.tolist()) for name, frame in groups.items()]
+    assert rows == [("007", [2, 6]), ("NA", [3]), ("1.50", [4]), ("$a/b", [5])]
 
 
 @pytest.mark.parametrize(

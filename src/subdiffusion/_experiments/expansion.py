@@ -8,7 +8,7 @@ from typing import Any
 
 from subdiffusion._experiments.case import Case
 from subdiffusion._experiments.keys import MAX_SPECIES, SYNONYMS, DataKeys, FitKeys, Keys
-from subdiffusion._experiments.measured import rows_by_group
+from subdiffusion._experiments.measured import digest, rows_by_group
 from subdiffusion._experiments.record import RESERVED_COLUMNS
 from subdiffusion._input.errors import quote, suggest
 from subdiffusion._input.formula import names_in
@@ -81,8 +81,10 @@ def _with_data(cases: list[Case]) -> list[Case]:
             f"fit.by: {count:,} cases are more than the limit of {MAX_CASES:,}; split the data"
         )
     # A group with no time above 0 fails later, alone and with its cause.
-    ends = {name: float(rows.frame["t"].to_numpy().max(initial=0)) for name, rows in groups.items()}
-    digests = {name: rows.digest() for name, rows in groups.items()}
+    ends = {
+        name: float(rows.dropna()["t"].to_numpy().max(initial=0)) for name, rows in groups.items()
+    }
+    digests = {name: digest(rows) for name, rows in groups.items()}
     return [
         replace(case, written={"t_end": ends[name] or 1} | case.written, group=name, digest=digest)
         for case in cases

@@ -9,7 +9,7 @@ from subdiffusion._arrays import Array
 from subdiffusion._experiments.case import COEFFICIENT_KEYS, Case
 from subdiffusion._experiments.expansion import names_used
 from subdiffusion._experiments.keys import FitKeys, Keys
-from subdiffusion._experiments.measured import Rows, rows_by_group
+from subdiffusion._experiments.measured import digest, rows_by_group
 from subdiffusion._experiments.model import build_model
 from subdiffusion._experiments.observing import Observation, observed
 from subdiffusion._experiments.record import Record
@@ -95,16 +95,14 @@ def check_fit(case: Case, keys: Keys, fit: FitKeys) -> None:
 
 
 def _rows_to_fit(case: Case, keys: Keys, fit: FitKeys) -> tuple[Any, list[str]]:
-    found: Rows | None = rows_by_group(case.source, fit).get(case.group)
-    if found is None or found.digest() != case.digest:
+    found = rows_by_group(case.source, fit).get(case.group)
+    if found is None or digest(found) != case.digest:
         raise ValueError(f"{fit.data} changed during the run; run it again")
-    if found.frame.empty:
-        raise ValueError(f"no row of this group is complete. {found.note}")
-    is_late = found.frame["t"] > keys.t_end
+    if found.dropna().empty:
+        raise ValueError("no row of this group is complete: each has an empty value")
+    is_late = found["t"] > keys.t_end
     late = f"Left out {is_late.sum()} of the rows, which lie after t_end = {keys.t_end:g}."
-    return found.frame[~is_late], [
-        note for note in (found.note, late * is_late.any().item()) if note
-    ]
+    return found[~is_late], [late] if is_late.any() else []
 
 
 def _verdicts(summary: Summary) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from subdiffusion._input.errors import InputError, quote, suggest
-from subdiffusion._input.yaml_file import _INVISIBLE, _likely_encodings
+from subdiffusion._input.text import likely_encodings, plain
 
 MAX_ROWS = 500_000
 MAX_BYTES = 200_000_000  # of a workbook, unpacked
@@ -67,22 +67,14 @@ def read_cells(path: Path, names: Collection[str]) -> Cells:
 
 
 def _decoded(raw: bytes) -> str:
-    for encoding in _likely_encodings(raw):
+    for encoding in likely_encodings(raw):
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text.rstrip("\0"):
-            return re.sub(r"\r+\n?", "\n", _plain(text.rstrip("\0")))
+            return plain(text.rstrip("\0"))
     raise InputError("is not text in a known encoding; save it as CSV in UTF-8, or as xlsx")
-
-
-def _plain(text: str) -> str:
-    return text if text.isascii() and "\x1a" not in text else _normalised(text)
-
-
-def _normalised(text: str) -> str:
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
 def _read_text(text: str, names: Collection[str]) -> tuple[str, _Header, pd.DataFrame]:
@@ -149,7 +141,7 @@ def _read_workbook(raw: bytes, names: Collection[str]) -> tuple[_Header, pd.Data
         raise
     except Exception as error:  # A damaged workbook raises whatever its parser meets.
         raise InputError(f"cannot be read as xlsx ({quote(error)}); save it again") from None
-    sheets = {title: sheet.map(lambda cell: _plain(str(cell))) for title, sheet in sheets.items()}
+    sheets = {title: sheet.map(lambda cell: plain(str(cell))) for title, sheet in sheets.items()}
     headers = {
         title: _best_header(sheet.head(HEADER_WITHIN).to_numpy().tolist(), names)
         for title, sheet in sheets.items()
@@ -174,7 +166,8 @@ def _check_workbook_size(raw: bytes) -> None:
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("# ").split())
+    words = unicodedata.normalize("NFKC", name).casefold().replace("_", " ")
+    return " ".join(words.lstrip("# ").split())
 
 
 def _best_header(rows: Sequence[Sequence[str]], names: Collection[str]) -> _Header:

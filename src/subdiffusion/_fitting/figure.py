@@ -24,14 +24,14 @@ _GREY = "0.45"
 def draw_fits(
     fits: Mapping[str, Summary], labels: Mapping[str, str] | None = None, *, on_screen: bool = False
 ) -> Figure:
-    """A panel for each of the first `MAX_PANELS` fits. Call it within `journal_style()`.
+    """A panel for each fit, of `MAX_PANELS` at most. Call it within `journal_style()`.
 
     Args:
         fits: one or more, by title.
         labels: the axes' text for any of `t`, `x` and `value`.
         on_screen: whether pyplot should know the figure, so that it can show it.
     """
-    shown = list(fits.items())[:MAX_PANELS]
+    shown = list(fits.items())
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
     rows = math.ceil(len(shown) / columns)
     size = (5.2, 4.2) if columns == 1 else (7.0, rows * (3.2 if columns == 2 else 2.7))
@@ -45,8 +45,6 @@ def draw_fits(
         below = figure.add_subplot(grid[2 * row + 1, column], sharex=above)
         _draw_fit(above, below, summary, names)
         above.set_title(as_text("\n".join(filter(None, (title, _headline(summary))))))
-    if len(fits) > len(shown):
-        figure.suptitle(f"The first {len(shown)} of {len(fits)} fits", fontsize="medium")
     return figure
 
 

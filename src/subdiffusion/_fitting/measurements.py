@@ -98,7 +98,8 @@ def checked_measurements(data: Any, residuals: str) -> Measurements:
         for row in np.flatnonzero(is_bad & kept)[:1]:
             checks.refuse(f"{file}: row {labels[row]}: {name}", float(columns[name][row]), allowed)
     if not (t[kept] > 0).any():
-        raise ValueError(f"{file}: there is no measurement after t = 0, so nothing to fit")
+        cause = f"{file}: there is no measurement after t = 0, so nothing to fit"
+        raise ValueError(". ".join([cause, *(note.rstrip(".") for note in notes)]))
     x, weights = (columns[name][kept] if name in columns else None for name in ("x", "sigma"))
     return Measurements(t[kept], value[kept], x, weights, is_log, labels[kept], tuple(notes))
 

@@ -4,13 +4,12 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from subdiffusion._files import user_path
 from subdiffusion._fitting.cells import read_cells
-from subdiffusion._fitting.wording import rows_named
 from subdiffusion._input.errors import DECIMAL_POINT, InputError, quote
 
 # How R, pandas and spreadsheets write an empty cell.
@@ -28,27 +27,14 @@ _REMEDIES = {
 }
 
 
-class Table(NamedTuple):
-    frame: pd.DataFrame
-    """Numbers under the keys of `columns`, and text under `group` if `by` was given.
-
-    The index is the row in the file, and `attrs["file"]` its path: `fit` names both in its errors.
-    """
-    dropped: pd.Series
-    """The rows that had an empty cell: the group of each, or "", indexed by the row."""
-    groups: list[str]
-    """In the file's order, with those whose rows were all dropped. Empty without `by`."""
-
-    def note(self, group: str | None = None) -> str:
-        """A sentence on the rows dropped, from one group or from all; empty if there are none."""
-        rows = self.dropped.index if group is None else self.dropped.index[self.dropped == group]
-        return f"Dropped {rows_named(rows, 'with an empty value')}." if len(rows) else ""
-
-
 def read_table(
     path: str | os.PathLike[str], columns: Mapping[str, str], by: str | None = None
-) -> Table:
+) -> dict[str | None, pd.DataFrame]:
     """Read a CSV, TSV or xlsx file, or raise `InputError` with the file, the row and the remedy.
+
+    Returns a frame for each group, in the file's order; without `by`, the one group is None. An
+    empty cell is NaN. The index is the row in the file, and `attrs["file"]` its path: `fit` names
+    both in its messages.
 
     Args:
         path: the file. Its content tells its format.
@@ -56,14 +42,15 @@ def read_table(
         by: the file's name for a column that sorts the rows into groups.
     """
     try:
-        table = _read(Path(path).expanduser(), columns, by)
+        frames = _read(user_path(path), columns, by)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    table.frame.attrs["file"] = str(path)
-    return table
+    for frame in frames.values():
+        frame.attrs["file"] = str(path)
+    return frames
 
 
-def _read(path: Path, columns: Mapping[str, str], by: str | None) -> Table:
+def _read(path: Path, columns: Mapping[str, str], by: str | None) -> dict[str | None, pd.DataFrame]:
     cells = read_cells(path, dict.fromkeys([*columns.values(), *([] if by is None else [by])]))
     text = pd.concat({name: cells.columns[name] for name in columns.values()})
     numbers = _numbers(text, cells.separator)
@@ -75,13 +62,12 @@ def _read(path: Path, columns: Mapping[str, str], by: str | None) -> Table:
         listed = " and ".join(map(quote, columns.values()))
         raise InputError(f"no row has a number under each of {listed}; check the columns")
     if by is None:
-        return Table(frame[is_whole], pd.Series("", frame.index[~is_whole], dtype=str), [])
+        return {None: frame}
 
     groups = cells.columns[by]
     if (unnamed := groups.eq("") & is_whole).any():
         raise InputError(f"row {unnamed.idxmax()}: {quote(by)} is empty; name each row's group")
-    names = [name for name in groups.unique() if name]
-    return Table(frame.assign(group=groups)[is_whole], groups[~is_whole], names)
+    return {str(name): rows for name, rows in frame.groupby(groups, sort=False) if name}
 
 
 def _numbers(text: pd.Series, separator: str | None) -> pd.Series:
@@ -104,6 +90,10 @@ def _check_decimal_marks(cells: pd.Series, separator: str | None) -> None:
     """`1,234` is a decimal only if another number, such as `0,5`, shows that the comma is one."""
     commas, points = (cells[cells.str.contains(mark, regex=False)] for mark in ",.")
     if len(commas) and len(points):
+        by_column = [part for marked in (commas, points) for _, part in marked.groupby(level=0)]
+        columns = {part.index[0][0] for part in by_column}
+        if len(columns) == len(by_column) and all(map(_shows_decimals, by_column)):
+            return  # Each column keeps to one mark, and shows what it means.
         doubtful = min(commas, points, key=lambda marked: (_shows_decimals(marked), len(marked)))
     elif len(commas):
         doubtful = None if _shows_decimals(commas) else commas

@@ -4,10 +4,8 @@ PyYAML only parses. Values are typed here, so `010` is ten, `1e-4` is a number, 
 and `2024-01-01` stay text.
 """
 
-import codecs
 import os
 import re
-import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
 from typing import Any, NoReturn
@@ -16,24 +14,11 @@ import yaml
 
 from subdiffusion._files import user_path
 from subdiffusion._input.errors import AMBIGUOUS_COMMA, InputError, quote
+from subdiffusion._input.text import likely_encodings, plain
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000  # with every alias written out
 MAX_NESTING = 30
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-# Windows-1252 decodes nearly anything, so it is not tried on whole words of another alphabet, or
-# on text that is partly UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3\xce][\x80-\xbf]|\xe2\x80")
-# What a web page or a word processor leaves behind: odd spaces and invisible characters.
-_INVISIBLE = str.maketrans("\xa0\u2009\u202f", "   ", "\ufeff\u200b\xad\x1a")
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -70,25 +55,14 @@ def _read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES:,} bytes")
-    for encoding in _likely_encodings(raw):
+    for encoding in likely_encodings(raw):
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError as error:
             line = raw.count(b"\n", 0, error.start) + 1
             continue
-        text = re.sub(r"\r+\n?", "\n", text.translate(_INVISIBLE))
-        return unicodedata.normalize("NFC", text).expandtabs()
+        return plain(text).expandtabs()
     raise InputError(f"{path}: line {line}: not text in a known encoding; save it as UTF-8")
-
-
-def _likely_encodings(raw: bytes) -> tuple[str, ...]:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if raw.startswith(mark):
-            return (encoding,)
-    # Without a mark, UTF-16 shows in the zero byte of an ASCII first character.
-    if b"\0" in raw[:2]:
-        return ("utf-16-be" if raw[0] == 0 else "utf-16-le",)
-    return ("utf-8",) if _NOT_WESTERN.search(raw) else ("utf-8", "cp1252")
 
 
 def _explain_syntax(error: yaml.YAMLError, text: str) -> str:
