@@ -72,7 +72,7 @@ def eliminate(
     excess = np.empty((size, count), shifts.dtype)
     for i in range(size):
         for k in range(count):
-            excess[i, k] = sums[i] + shifts[k] * masses[i]
+            excess[i, k], lu[i, half, k] = sums[i] + shifts[k] * masses[i], 0.0
         for j in range(i + 1, reach[i] + 1):
             for k in range(count):
                 lu[i, half + j - i, k] = band[i, half + j - i] if masses[i] else 0.0
@@ -99,17 +99,18 @@ def eliminate(
             inverse = pivot.conjugate() * (scale / (pivot.real**2 + pivot.imag**2))
             lu[i, half, k] = inverse if masses[i] else 1.0
             excess[i, k] *= lu[i, half, k]
+        # Slices from 0 spare the innermost loop every test of an index.
+        right = lu[i, half + 1 : half + 1 + last - i]
         for j in range(i + 1, last + 1):
+            below, row = lu[j, half + i - j], lu[j, half + i + 1 - j : half + 1 + last - j]
             for k in range(count):
-                excess[j, k] -= lu[i, half + j - i, k] * excess[i, k]
-            if lu[j, half + i - j, 0] == 0:
+                excess[j, k] -= right[j - i - 1, k] * excess[i, k]
+            if below[0] == 0:
                 continue
             for k in range(count):
-                lu[j, half + i - j, k] *= lu[i, half, k]
-            for m in range(i + 1, last + 1):
-                if m != j and lu[i, half + m - i, 0] != 0:
-                    for k in range(count):
-                        lu[j, half + m - j, k] -= lu[j, half + i - j, k] * lu[i, half + m - i, k]
+                below[k] = multiplier = below[k] * lu[i, half, k]
+                for m in range(len(right)):
+                    row[m, k] -= multiplier * right[m, k]
 
 
 @kernel
@@ -119,16 +120,20 @@ def substitute(
     """Solve in place for the right-hand sides scales·columns."""
     size, half, count = lu.shape[0], lu.shape[1] // 2, columns.shape[1]
     first, stride = (0, 1) if shift < 0 else (shift, 0)
+    # Unsigned indices need no test for counting from the end.
+    one, middle = np.uintp(1), np.uintp(half)
     for i in range(size):
         for k in range(count):
             columns[i, k] *= scales[i]
-    for i in range(size):
-        for j in range(i + 1, reach[i] + 1):
-            for k in range(count):
-                columns[j, k] -= lu[j, half + i - j, first + stride * k] * columns[i, k]
-    for i in range(size - 1, -1, -1):
+    for i in range(np.uintp(size)):
         for k in range(count):
-            value, own = columns[i, k], first + stride * k
-            for j in range(i + 1, reach[i] + 1):
-                value -= lu[i, half + j - i, own] * columns[j, k]
-            columns[i, k] = value * lu[i, half, own]
+            value, own = columns[i, k], np.uintp(first + stride * k)
+            for j in range(i + one, np.uintp(reach[i] + 1)):
+                columns[j, k] -= lu[j, middle + i - j, own] * value
+    for back in range(size):
+        i = np.uintp(size - 1 - back)
+        for k in range(count):
+            value, own = columns[i, k], np.uintp(first + stride * k)
+            for j in range(i + one, np.uintp(reach[i] + 1)):
+                value -= lu[i, middle + j - i, own] * columns[j, k]
+            columns[i, k] = value * lu[i, middle, own]
