@@ -1,5 +1,6 @@
 """The methods a user chooses from. Each puts a memory, a scheme and a controller together."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, ClassVar, Literal
@@ -203,17 +204,18 @@ class CollocationPass(Collocation):
             from the first even where the tolerance does not bind.
         settling: accuracy is wanted only from this long after t = 0 and after each breakpoint,
             and at the breakpoints and `t_end` themselves. Values before that can be far off.
+        first_step: where the search for the first step starts, such as that of an earlier pass.
     """
 
     _: KW_ONLY
     extra_degree: int = 0
     settling: float = 0.0
+    first_step: float = math.inf
 
     def _controller(self, space: Space, clock: Clock) -> Controller[CollocationScheme]:
         tolerance = Tolerance(self.tol, self.rtol, is_binding=False)
-        return ErrorController(
-            CollocationScheme(space, clock, tolerance, self.extra_degree, self.settling)
-        )
+        scheme = CollocationScheme(space, clock, tolerance, self.extra_degree, self.settling)
+        return ErrorController(scheme, self.first_step)
 
     def _settings(self) -> dict[str, Any]:
         return Collocation(self.tol, self.rtol)._settings()

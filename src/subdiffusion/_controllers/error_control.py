@@ -28,9 +28,9 @@ _JUMPS_PER_NOISE_TEST = 100
 
 
 class ErrorController(Controller[CollocationScheme]):
-    def __init__(self, scheme: CollocationScheme) -> None:
+    def __init__(self, scheme: CollocationScheme, first_step: float = math.inf) -> None:
         super().__init__(scheme)
-        self._dt = math.inf
+        self._dt = self._first_step = first_step
         self._last_ideal = 0.0
 
     def next_step(self) -> Step:
@@ -66,6 +66,8 @@ class ErrorController(Controller[CollocationScheme]):
     def _fitted(self, dt: float) -> float:
         """`dt` within the clock's limits. A first step starts its search from the longest."""
         longest_first = self.scheme.space.derivative.longest_first_step
+        if not self.clock.anchor:
+            longest_first = min(longest_first, self._first_step)
         return self.clock.fit(dt if self.clock.offset else longest_first)
 
     def _lengthened(self, good: Trial, bad: Trial) -> Trial:

@@ -16,7 +16,7 @@ from subdiffusion._space import band
 from subdiffusion._space.base import Space
 from subdiffusion._space.grid import Grid
 from subdiffusion._space.numbering import Numbering
-from subdiffusion._space.reactions import Reactions
+from subdiffusion._space.reactions import Reactions, nudged
 from subdiffusion._space.species import Species
 from subdiffusion._stepping.failures import StepFailure
 
@@ -233,6 +233,7 @@ def _compile_kernels() -> None:
     derivatives, rates, matrix = np.ones((2, 2, 2)), np.ones((1, 2)), np.zeros((2, 3))
     band.add_inflow(links, derivatives, rates[None], rates, rates, rates.copy())
     band.add_outflow_matrix(links, derivatives, rates, 0 * rates, matrix)
+    nudged(rates)
     for kind in (float, complex):
         lu = np.empty((2, 3, 1), kind)
         band.eliminate(matrix, rates[0], rates[0], reach, np.ones(1, kind), lu)

@@ -1,12 +1,13 @@
 """The reactions of one or several species, which act node by node."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from subdiffusion import _checks as checks
-from subdiffusion._arrays import Array, max_norm
+from subdiffusion._arrays import Array, kernel, max_norm
 from subdiffusion._model.coupled import Coupled, species_of
 from subdiffusion._model.problem import Problem
 from subdiffusion._space.functions import Sampler
@@ -68,10 +69,21 @@ class Reactions:
 
 def nudged(rows: Array) -> Array:
     """Each value moved away from 0, far enough for a difference quotient."""
-    sizes = np.abs(rows)
-    largest = sizes.max(axis=-1, keepdims=True)
-    largest[largest < 1e-280] = max(largest.max(), 1e-280) if largest.any() else 1.0
-    return rows + np.copysign(3e-8 * np.maximum(sizes, 1e-2 * largest), rows)
+    return _nudged(np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])).reshape(rows.shape)
+
+
+@kernel
+def _nudged(rows: Array) -> Array:
+    largest, overall, out = np.zeros(len(rows)), 0.0, np.empty(rows.shape)
+    for k in range(len(rows)):
+        for value in rows[k]:
+            largest[k] = max(largest[k], abs(value))
+        overall = max(overall, largest[k])
+    for k in range(len(rows)):
+        size = largest[k] if largest[k] >= 1e-280 else max(overall, 1e-280) if overall else 1.0
+        for i, value in enumerate(rows[k]):
+            out[k, i] = value + math.copysign(3e-8 * max(abs(value), 1e-2 * size), value)
+    return out
 
 
 class _ByName:

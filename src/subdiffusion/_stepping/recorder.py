@@ -13,6 +13,8 @@ from subdiffusion._results.record import STEP_COLUMNS, Record, Stats
 from subdiffusion._schemes.base import Scheme
 from subdiffusion._stepping.step import Step
 
+_TIMES_AT_ONCE = 64
+
 
 class Recorder:
     """Saves every step, or the times `t_eval` alone. CPU time counts from its construction."""
@@ -30,24 +32,28 @@ class Recorder:
         self._curved_steps: list[Step] = []
         self._started = time.process_time()
         if t_eval is None or t_eval[0] == 0:
-            self._save(0.0, 0.0, controller.scheme.u)
+            self._save([0.0], 0.0, controller.scheme.u)
 
     def add(self, step: Step, t: float) -> None:
         """Record `step`, which has brought the run to the float `t` or a little past it."""
         self.steps += 1
         if self._t_eval is not None:
             while self._saved < self._t_eval.size and self._t_eval[self._saved] <= t:
-                wanted = float(self._t_eval[self._saved])
-                self._save(wanted, step.dt, _value(step, wanted, t))
+                wanted = self._t_eval[self._saved : self._saved + _TIMES_AT_ONCE]
+                wanted = wanted[: wanted.searchsorted(t, side="right")]
+                rows = step.at(wanted)
+                if _is_end(step, float(wanted[-1]), t):
+                    rows[-1] = step.end
+                self._save(wanted.tolist(), step.dt, rows)
         elif t <= self._latest:
             self._skipped = True
         else:
             # A straight line from the last saved value would miss what the skipped steps did.
             next_float = math.nextafter(self._latest, math.inf)
             if self._skipped and step.basis.degree == 1 and next_float < t:
-                self._save(next_float, step.dt, _value(step, next_float, t))
+                self._save([next_float], step.dt, step.at(np.array([next_float])))
             self._skipped = False
-            self._save(t, step.dt, _value(step, t, t))
+            self._save([t], step.dt, step.end if _is_end(step, t, t) else step.at(np.array([t])))
             if step.basis.degree > 1:
                 self._curved_steps.append(step)
 
@@ -67,17 +73,17 @@ class Recorder:
         history, clock = History(table[:, 0].copy(), u, pieces), controller.clock
         return Record(table, history, stats, clock.anchors[1:], clock.t, failure)
 
-    def _save(self, t: float, dt: float, u: Array) -> None:
+    def _save(self, times: list[float], dt: float, rows: Array) -> None:
         controller = self._controller
         cpu_time = time.process_time() - self._started
-        self._table.extend((t, dt, self.steps, controller.trials, controller.scheme.work, cpu_time))
-        self._values.frombytes(u.tobytes())
-        self._saved += 1
-        self._latest = t
+        rest = dt, self.steps, controller.trials, controller.scheme.work, cpu_time
+        for t in times:
+            self._table.extend((t, *rest))
+        self._values.frombytes(rows.tobytes())
+        self._saved += len(times)
+        self._latest = times[-1]
 
 
-def _value(step: Step, wanted: float, reached: float) -> Array:
+def _is_end(step: Step, wanted: float, reached: float) -> bool:
     # Just after a breakpoint, the gap between the step's end and the float `reached` matters.
-    if wanted == reached and step.offset + step.dt >= step.anchor:
-        return step.end
-    return step.at(np.array([wanted]))[0]
+    return wanted == reached and step.offset + step.dt >= step.anchor
