@@ -28,6 +28,7 @@ _MIN_DEGREE_FOR_WAVES = 8
 _FEW_UNKNOWNS = 128
 # While u has been 0 there is no size to count digits from.
 _DIGITS_FROM_ZERO = 6
+_STRIP = 256
 _ANY_TIME = np.zeros(1)
 
 
@@ -186,12 +187,16 @@ def subtract_from(row: Array, rows: Array) -> None:
 
 @kernel
 def finish_defect(rate: float, of_data: Array, known: Array, defect: Array) -> None:
-    """defect = rate·defect − of_data·known, where `of_data` has three rows."""
-    first, second, third = defect[0], defect[1], defect[2]
-    for k in range(known.shape[0]):
-        scale, row = 1.0 if k else rate, known[k]
-        a, b, c = of_data[0, k], of_data[1, k], of_data[2, k]
-        for i in range(row.size):
-            first[i] = scale * first[i] - a * row[i]
-            second[i] = scale * second[i] - b * row[i]
-            third[i] = scale * third[i] - c * row[i]
+    """defect = rate·defect − of_data·known, in strips that stay in the nearest cache."""
+    for left in range(0, known.shape[1], _STRIP):
+        for j in range(defect.shape[0]):
+            out = defect[j, left : left + _STRIP]
+            for k in range(known.shape[0]):
+                scale, share, row = (
+                    1.0 if k else rate,
+                    of_data[j, k],
+                    known[k, left : left + _STRIP],
+                )
+                if share or not k:
+                    for i in range(out.size):
+                        out[i] = scale * out[i] - share * row[i]

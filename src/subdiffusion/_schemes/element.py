@@ -19,6 +19,9 @@ from subdiffusion._stepping.failures import StepFailure
 # two thirds, and such a layer forms at the start of a run or at a breakpoint.
 _FIRST_STEP_WEIGHTS = (0.8, 1.1, 1.0)
 _LATER_WEIGHTS = (0.25, 1.1, 1.0)
+# Below this order, the last gaps of a first step hold most of its time. What the history does there
+# hardly shows at the inner checks, so the last two gaps are checked too.
+_CROWDED_ORDER = 0.5
 # A hundred times what degree 12 usually has. One refinement still makes the solves exact.
 _WORST_CONDITION = 3e8
 
@@ -28,18 +31,22 @@ class Points:
 
     Attributes:
         samples: the `degree` right Radau points, or stages, at which the equation holds, and then
-            three checks, at which its residual is measured.
+            the checks, at which its residual is measured.
         gaps: s very near the start, and midway between the stages where there is no check.
         values, stage_values: the basis, a row per sample or stage.
         barycentric: the weights for interpolating between the samples.
         defect_of_data: from values at the samples to their weighted misfit at the checks.
     """
 
-    def __init__(self, degree: int, first: bool) -> None:
+    def __init__(self, degree: int, first: bool, is_crowded: bool) -> None:
         stages = (legendre.legroots([0] * (degree - 1) + [-1, 1]).real + 1) / 2
         stages[-1] = 1
         midpoints = (stages[1:] + stages[:-1]) / 2
         checked = [degree // 2 - 1, (2 * degree) // 3 - (degree > 4)]
+        weights = list(_FIRST_STEP_WEIGHTS if first else _LATER_WEIGHTS)
+        if is_crowded:
+            checked += [gap for gap in (degree - 3, degree - 2) if gap not in checked]
+            weights += [1.0] * (len(checked) - 2)
         self.samples = samples = np.concatenate([stages, [stages[0] / 4], midpoints[checked]])
         self.gaps = np.append(stages[0] / 1024, np.delete(midpoints, checked))
         self.values = basis_of(degree, 1.0).values(samples)
@@ -48,8 +55,8 @@ class Points:
         self.in_powers = in_powers(degree)
         self.from_stages = np.linalg.inv(self.stage_values)
         # A·u is a polynomial in s, so its values at the stages give those at the checks.
-        misfit = np.hstack([-self.values[degree:] @ self.from_stages, np.eye(3)])
-        self.defect_of_data = np.diag(_FIRST_STEP_WEIGHTS if first else _LATER_WEIGHTS) @ misfit
+        misfit = np.hstack([-self.values[degree:] @ self.from_stages, np.eye(len(weights))])
+        self.defect_of_data = np.diag(weights) @ misfit
 
 
 _points_of = cache(Points)
@@ -72,7 +79,9 @@ class Element:
     """
 
     def __init__(self, derivative: Derivative, h: float, degree: int, first: bool) -> None:
-        self.points = points = _points_of(degree, first)
+        self.points = points = _points_of(
+            degree, first, first and derivative.order < _CROWDED_ORDER
+        )
         self.basis = basis = basis_of(degree, derivative.order if first else 1.0)
         self.fractions = points.samples ** (1 / basis.power) if first else points.samples
         of_powers = derivative.of_powers(h, basis.power, points.samples, degree)

@@ -72,7 +72,8 @@ class Estimator:
         later = math.inf
         if outlook:
             allowed_later /= (1 + self._steps_since_anchor / _EARLY_STEPS) * self._for_waves
-            durations = np.array([min(1.0, 16 * element.fractions[0]), 1.0, 1.0])
+            durations = np.ones(len(defect))
+            durations[0] = min(1.0, 16 * element.fractions[0])
             later = _finite(outlook.effect(step.dt * durations, defect) / allowed_later)
         if data is None or min(error, later) > ACCEPTED:
             return Trial(step, min(error, later), None, later < error)
