@@ -71,6 +71,8 @@ class Refinement:
         self._best: Candidate | None = None
         self._unconfirmed: Candidate | None = None
         self._stopped_at: list[float] = []
+        # A short first step takes several trials to find, which the next pass is spared.
+        self._first_step = math.inf
         wanted = _positive(request.t_eval)
         self._earliest = float(wanted[0]) if wanted.size else _EARLIEST * request.t_end
         self._survey = Survey(
@@ -122,12 +124,18 @@ class Refinement:
         watch = Watch(grid, space.numbering, survey.cuts, lag, covered.core, allowed)
         share *= _FINER if confirming else 1.0
         in_time = CollocationPass(
-            share * method.tol, share * method.rtol, extra_degree=extra_degree, settling=lag
+            share * method.tol,
+            share * method.rtol,
+            extra_degree=extra_degree,
+            settling=lag,
+            first_step=self._first_step,
         )
 
         steps = itertools.count(1)
 
         def observe(step: Step) -> None:
+            if not (step.anchor or step.offset):
+                self._first_step = step.dt if step.dt < self._request.t_end / 8 else math.inf
             watch.add(step)
             effort.spend(step)
             if next(steps) % _STEPS_OF_A_FRONT == 0 and space.has_degenerated:
