@@ -1,10 +1,12 @@
 """Turning a function into a kernel, with a cache on disk where the disk allows one."""
 
+import time
 import warnings
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -25,6 +27,32 @@ def kernel(function: _Function) -> _Function:
             problem = "no folder for them is writable"
         compiled._cache = _OptionalCache(compiled._cache, problem)
     return cast(_Function, compiled)
+
+
+def running_time() -> float:
+    """The process time, less what went into compiling kernels and loading them."""
+    return time.process_time() - _COMPILING.seconds
+
+
+class _Stopwatch(event.Listener):
+    """Adds up the process time for which Numba holds its compiler's lock, which nests."""
+
+    seconds = _since = 0.0
+    _depth = 0
+
+    def on_start(self, _: object) -> None:
+        if not self._depth:
+            self._since = time.process_time()
+        self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self.seconds += time.process_time() - self._since
+
+
+_COMPILING = _Stopwatch()
+event.register("numba:compiler_lock", _COMPILING)
 
 
 class _OptionalCache:

@@ -18,7 +18,6 @@ from subdiffusion._results.solution import Solution, SolverError
 from subdiffusion._space import discretise
 from subdiffusion._stepping.loop import Request, run
 from subdiffusion._stepping.progress import ProgressBar
-from subdiffusion._warm_up import compile_kernels
 
 _KINDS = (Problem, Coupled, System)
 
@@ -92,7 +91,6 @@ def solve(
     }
     if isinstance(problem, Coupled):
         settings["species"] = list(problem.species)
-    compile_kernels()
     bar = ProgressBar(t_end) if progress else None
     request = Request(t_end, breakpoints, t_eval, max_step, max_steps, bar)
     try:

@@ -1,32 +1,22 @@
-"""Compiling the kernels, or loading them from disk, before any run is timed."""
+"""Filling the cache of kernels, so that jobs that run side by side need not each compile them."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from subdiffusion._methods import Collocation, FixedStep
+from subdiffusion._methods import Collocation, FixedStep, TrialAndError
 from subdiffusion._model.caputo import Caputo
+from subdiffusion._model.domain import Interval
 from subdiffusion._model.problem import Problem
-from subdiffusion._space.line import Line
-from subdiffusion._stepping.clock import Clock
+from subdiffusion._solve import solve
 
 
 @cache
 def compile_kernels() -> None:
-    """Take a few steps of each kind on three nodes."""
-    x = np.arange(3)
-    plain = Problem(0.5, x, 1.0)
-    varied = Problem(
-        Caputo(0.5, 1.0), x, 1.0, source=lambda x, t: t > 0.5, reaction=lambda u, x, t: -u
-    )
-    fixed = FixedStep(0.5)
-    for problem, method in ((plain, fixed), (varied, fixed), (varied, Collocation(1e-2))):
-        clock = Clock(1.0, (), 1.0)
-        controller = method._controller(Line(problem), clock)
-        while clock.t < clock.t_end:
-            clock.aim(controller.next_node())
-            step = controller.next_step()
-            controller.scheme.accept(step)
-            clock.advance(step.dt)
-        step.at(np.ones(1))
-    Line(plain).derivative.of_ramp(1.0, 1.0)
+    """Take a few steps of each kind, on each kind of line."""
+    varied = partial(Problem, source=lambda x, t: t > 0.5, reaction=lambda u, x, t: -u)
+    grid = np.arange(3)
+    solve(Problem(0.5, grid, 1.0), 1.0, TrialAndError(0.1))
+    solve(varied(Caputo(0.5, 1.0), grid, 1.0), 1.0, FixedStep(0.5))
+    for x in (grid, Interval(0, 1)):
+        solve(varied(0.5, x, 1.0), 1.0, Collocation(1e-2), t_eval=[0.3, 1.0])

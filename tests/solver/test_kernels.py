@@ -1,17 +1,18 @@
-"""Compiled code: never stale, never in need of a disk, and never compiled within a timed run."""
+"""Compiled code: never stale, never in need of a disk, and never counted as running time."""
 
 import ast
 import os
+import runpy
 import subprocess
 import sys
-from importlib import import_module
+import time
 from pathlib import Path
 
-import numpy as np
 import pytest
-from problems import methods, sine
+from problems import sine
 
 import subdiffusion as sd
+from subdiffusion._compiling import kernel
 
 PACKAGE = Path(sd.__file__).parent
 SOURCES = {path: path.read_text() for path in sorted(PACKAGE.rglob("*.py"))}
@@ -50,12 +51,13 @@ def test_no_kernel_reads_anything_from_another_file():
 
 
 @pytest.mark.parametrize(
-    "kernel", ["f(): return DEGREE", "f(): return TWICE", "f(n=DEGREE): return n", "f(): other.g()"]
+    "function",
+    ["f(): return DEGREE", "f(): return TWICE", "f(n=DEGREE): return n", "f(): other.g()"],
 )
-def test_such_a_read_would_be_found(kernel):
+def test_such_a_read_would_be_found(function):
     start = "from subdiffusion.a import DEGREE\nfrom . import other\nTWICE = 2 * DEGREE\n"
-    assert foreign_reads(f"{start}@kernel\ndef {kernel}")
-    assert not foreign_reads(f"{start}def {kernel}")
+    assert foreign_reads(f"{start}@kernel\ndef {function}")
+    assert not foreign_reads(f"{start}def {function}")
 
 
 def test_every_kernel_comes_from_the_one_decorator():
@@ -67,38 +69,12 @@ def test_every_kernel_comes_from_the_one_decorator():
     assert users == ["_compiling.py"]
 
 
-def compiled_within_runs():
-    modules = [
-        import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
-        for path in WITH_KERNELS
-    ]
-    kernels = {each for m in modules for each in vars(m).values() if hasattr(each, "signatures")}
-    recorder = import_module("subdiffusion._stepping.recorder").Recorder
-    counts = []
-    for name in ("__init__", "record"):
-
-        def counting(*arguments, original=getattr(recorder, name)):  # noqa: B008
-            counts.append({each: len(each.signatures) for each in kernels})
-            return original(*arguments)
-
-        setattr(recorder, name, counting)
-    data = {"source": lambda x, t: x * (t > 0.3), "reaction": lambda u, x, t: -(u**3)}
-    for gamma in (0.5, 1, sd.Caputo(1) + sd.Caputo(0.3, 50.0)):
-        for method in methods(1, tol=1e-2, steps=4).values():
-            for problem in (sine(gamma=gamma), sine(gamma=gamma, **data)):
-                sd.solve(problem, 1, method, t_eval=[0.4, 1])
-    sd.solve(sine(x=sd.Interval(0, np.pi), **data), 1, sd.Collocation(1e-2))
-    pairs = zip(counts[::2], counts[1::2], strict=True)
-    return {each for before, after in pairs for each in before if before[each] != after[each]}
-
-
-def test_no_kernel_is_compiled_within_a_run():
-    code = f"import runpy; print(runpy.run_path({__file__!r})['compiled_within_runs']())"
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=environment, capture_output=True, text=True
-    )
-    assert done.stdout == "set()\n", done.stderr
+def test_compiling_does_not_count_as_running(tmp_path):
+    (tmp_path / "fresh.py").write_text("def doubled(x):\n    return 2 * x\n")
+    doubled = kernel(runpy.run_path(str(tmp_path / "fresh.py"))["doubled"])
+    started = time.process_time()
+    solution = sd.solve(sine(source=lambda x, t: doubled(x * t)), 1, sd.FixedStep(1))
+    assert 0 <= solution.stats.cpu_time < (time.process_time() - started) / 2
 
 
 SCRIPT = """

@@ -1,10 +1,10 @@
 """What the passes of a run have cost, and the limits on that."""
 
 import math
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
+from subdiffusion._compiling import running_time
 from subdiffusion._methods import Collocation
 from subdiffusion._results.record import Stats
 from subdiffusion._results.solution import Solution
@@ -44,7 +44,7 @@ class Effort:
         self._work, self._max_work = 0.0, math.inf if max_steps else MAX_WORK
         if isinstance(method, CappedCollocation):
             self._max_work = method.max_work
-        self._started = time.process_time()
+        self._started = running_time()
 
     @property
     def limit_on_work(self) -> str:
@@ -70,7 +70,7 @@ class Effort:
             last,
             trials=sum(stats.trials for stats in self.passes),
             work=sum(stats.work for stats in self.passes),
-            cpu_time=time.process_time() - self._started,
+            cpu_time=running_time() - self._started,
         )
 
     def _stop(self) -> None:

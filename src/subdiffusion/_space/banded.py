@@ -1,7 +1,6 @@
 """One or several species on any grid in one dimension, with banded solves."""
 
 import math
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from subdiffusion._space import band
 from subdiffusion._space.base import Space
 from subdiffusion._space.grid import Grid
 from subdiffusion._space.numbering import Numbering
-from subdiffusion._space.reactions import Reactions, nudged
+from subdiffusion._space.reactions import Reactions
 from subdiffusion._space.species import Species
 from subdiffusion._stepping.failures import StepFailure
 
@@ -64,7 +63,6 @@ class Banded(Space):
         ends: Ends | None = None,
         lenient: bool = False,
     ) -> None:
-        _compile_kernels()
         problems = species_of(problem)
         self.grid = grid
         self.derivative = derivative_of(problems[0].gamma)
@@ -224,17 +222,3 @@ class Banded(Space):
         for unknown, end in self._prescribed:
             forcing[:, unknown] = end.values(times) / end.a
         return forcing
-
-
-@cache
-def _compile_kernels() -> None:
-    """Before a run is timed. Other problems do not pay for these kernels."""
-    links, reach = np.array([[0, 1]], np.intp), np.ones(2, np.intp)
-    derivatives, rates, matrix = np.ones((2, 2, 2)), np.ones((1, 2)), np.zeros((2, 3))
-    band.add_inflow(links, derivatives, rates[None], rates, rates, rates.copy())
-    band.add_outflow_matrix(links, derivatives, rates, 0 * rates, matrix)
-    nudged(rates)
-    for kind in (float, complex):
-        lu = np.empty((2, 3, 1), kind)
-        band.eliminate(matrix, rates[0], rates[0], reach, np.ones(1, kind), lu)
-        band.substitute(lu, rates[0], reach, np.zeros((2, 1), kind), 0)

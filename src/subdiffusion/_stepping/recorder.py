@@ -1,12 +1,12 @@
 """Keeping the values and the running costs that a `Solution` is made of."""
 
 import math
-import time
 from array import array
 
 import numpy as np
 
 from subdiffusion._arrays import Array
+from subdiffusion._compiling import running_time
 from subdiffusion._controllers.base import Controller
 from subdiffusion._results.history import History
 from subdiffusion._results.record import STEP_COLUMNS, Record, Stats
@@ -30,7 +30,7 @@ class Recorder:
         self._values = array("d")
         self._table = array("d")
         self._curved_steps: list[Step] = []
-        self._started = time.process_time()
+        self._started = running_time()
         if t_eval is None or t_eval[0] == 0:
             self._save([0.0], 0.0, controller.scheme.u)
 
@@ -63,7 +63,7 @@ class Recorder:
             steps=self.steps,
             trials=controller.trials,
             work=controller.scheme.work,
-            cpu_time=time.process_time() - self._started,
+            cpu_time=running_time() - self._started,
             cycles=controller.cycles,
             jumps=controller.jumps,
         )
@@ -75,7 +75,7 @@ class Recorder:
 
     def _save(self, times: list[float], dt: float, rows: Array) -> None:
         controller = self._controller
-        cpu_time = time.process_time() - self._started
+        cpu_time = running_time() - self._started
         rest = dt, self.steps, controller.trials, controller.scheme.work, cpu_time
         for t in times:
             self._table.extend((t, *rest))
