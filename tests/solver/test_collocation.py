@@ -82,6 +82,16 @@ def test_a_pulse_of_a_two_hundredth_is_found(seed):
     assert error_over_tol(case, 100, 1e-3) <= 1
 
 
+@pytest.mark.parametrize("gamma", [0.05, 0.1])
+def test_the_history_of_a_pulse_is_seen_late_in_a_first_step(gamma):
+    rng = np.random.default_rng(0)
+    ratios = [
+        error_over_tol(solved.switching(gamma, np.pi / 4, [1, 1 + width]), 5, tol)
+        for width, tol in 10 ** rng.uniform([-3, -6], [0, -3], (40, 2))
+    ]
+    assert max(ratios) <= 0.5
+
+
 def test_max_step_reveals_a_narrower_pulse():
     case = undeclared(solved.switching(0.5, DX, [7.001, 7.006]))
     assert error_over_tol(case, 10, 1e-6, max_step=0.02) <= 1

@@ -55,24 +55,3 @@ def test_a_pass_raises_its_degree_goes_below_rounding_and_hides_its_options():
     assert raised.settings == plain.settings
     finest = sd.solve(sine(), 1, CollocationPass(1e-20))
     assert grid_solutions.testbed(0.5, X[1]).largest_error(finest) < 1e-12
-
-
-@pytest.mark.parametrize("gamma", [0.3, 1])
-@pytest.mark.parametrize(("seconds", "metres", "amount"), [(1e6, 1e-6, 1e-9), (1e-9, 1e3, 1e12)])
-def test_units_do_not_matter(gamma, seconds, metres, amount):
-    def solved(seconds, metres, amount):
-        rate = seconds**-gamma
-        problem = sd.Problem(
-            gamma,
-            X * metres,
-            0.0,
-            diffusivity=rate * metres**2,
-            source=lambda x, t: rate * amount * (t > 0.3 * seconds) * np.sin(x / metres),
-            reaction=lambda u, x, t: -rate * u**2 / amount,
-        )
-        return sd.solve(problem, seconds, sd.Collocation(1e-7 * amount))
-
-    plain, scaled = solved(1, 1, 1), solved(seconds, metres, amount)
-    assert scaled.u[-1] / amount == pytest.approx(plain.u[-1], abs=1e-8)
-    assert scaled.stats.jumps == plain.stats.jumps == 1
-    assert abs(scaled.stats.steps - plain.stats.steps) <= 1

@@ -192,11 +192,7 @@ def finish_defect(rate: float, of_data: Array, known: Array, defect: Array) -> N
         for j in range(defect.shape[0]):
             out = defect[j, left : left + _STRIP]
             for k in range(known.shape[0]):
-                scale, share, row = (
-                    1.0 if k else rate,
-                    of_data[j, k],
-                    known[k, left : left + _STRIP],
-                )
-                if share or not k:
-                    for i in range(out.size):
-                        out[i] = scale * out[i] - share * row[i]
+                scale, share = 1.0 if k else rate, of_data[j, k]
+                row = known[k, left : left + _STRIP]
+                for i in range(out.size):
+                    out[i] = scale * out[i] - share * row[i]

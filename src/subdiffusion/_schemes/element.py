@@ -79,9 +79,8 @@ class Element:
     """
 
     def __init__(self, derivative: Derivative, h: float, degree: int, first: bool) -> None:
-        self.points = points = _points_of(
-            degree, first, first and derivative.order < _CROWDED_ORDER
-        )
+        is_crowded = first and derivative.order < _CROWDED_ORDER
+        self.points = points = _points_of(degree, first, is_crowded)
         self.basis = basis = basis_of(degree, derivative.order if first else 1.0)
         self.fractions = points.samples ** (1 / basis.power) if first else points.samples
         of_powers = derivative.of_powers(h, basis.power, points.samples, degree)

@@ -154,7 +154,7 @@ def largest_row(rows: Array, weights: Array) -> tuple[int, float]:
     for k in range(rows.shape[0]):
         bits = 0
         for i in range(weights.size):
-            bits = max(bits, np.float64(abs(rows[k, i] * weights[i])).view(np.int64))
+            bits = max(bits, int(np.float64(abs(rows[k, i] * weights[i])).view(np.int64)))
         if bits > largest:
             index, largest = k, bits
     return index, np.int64(largest).view(np.float64)

@@ -122,16 +122,17 @@ def substitute(
     first, stride = (0, 1) if shift < 0 else (shift, 0)
     # Unsigned indices need no test for counting from the end.
     one, middle = np.uintp(1), np.uintp(half)
-    for i in range(size):
+    for row in range(size):
         for k in range(count):
-            columns[i, k] *= scales[i]
-    for i in range(np.uintp(size)):
+            columns[row, k] *= scales[row]
+    for row in range(size):
+        i = np.uintp(row)
         for k in range(count):
             value, own = columns[i, k], np.uintp(first + stride * k)
             for j in range(i + one, np.uintp(reach[i] + 1)):
                 columns[j, k] -= lu[j, middle + i - j, own] * value
-    for back in range(size):
-        i = np.uintp(size - 1 - back)
+    for row in range(size - 1, -1, -1):
+        i = np.uintp(row)
         for k in range(count):
             value, own = columns[i, k], np.uintp(first + stride * k)
             for j in range(i + one, np.uintp(reach[i] + 1)):

@@ -55,7 +55,7 @@ class Line(Space):
         if callable(problem.source):
             self._source = Sampler("source", problem.source, x.size, self.vectorized, x)
         elif problem.source:
-            self._constant += self.mass(np.full((1, x.size), float(problem.source)))
+            self._constant += self.mass(np.full((1, x.size), problem.source, float))
         functions = [self._source, *[end.value for end in self._ends]]
         self.time_dependent = any(each and not each.is_steady for each in functions)
         self._steady_forcing = None if any(functions) else self._constant

@@ -33,7 +33,7 @@ def step_end(start: Array, coefficients: Array) -> tuple[Array, float]:
     end, bits = np.empty(start.size), 0
     for i in range(start.size):
         end[i] = start[i] + coefficients[0, i]
-        bits = max(bits, np.float64(abs(end[i])).view(np.int64))  # As in `max_norm`.
+        bits = max(bits, int(np.float64(abs(end[i])).view(np.int64)))  # As in `max_norm`.
     return end, np.int64(bits).view(np.float64)
 
 
