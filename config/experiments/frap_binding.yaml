@@ -12,13 +12,13 @@ domain: [0, inf]
 species:
   free:
     initial: (1 - bound_share) * (x > radius)
-    diffusivity: 2
+    diffusivity: 0.5
     reaction: k_off * bound - k_on * free
   bound:
     initial: bound_share * (x > radius)
     diffusivity: 0
     reaction: k_on * free - k_off * bound
-t_end: 200
+t_end: 100
 tol: 1e-4
 sweep: {k_on: [0.1, 0]}
 curve: {observe: mean, between: [0, radius], label: fluorescence in the disc}

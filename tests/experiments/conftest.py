@@ -35,3 +35,16 @@ def run(write, out):
         return pd.read_parquet(out / "summary.parquet")
 
     return run
+
+
+@pytest.fixture
+def refusal(write, out, capsys):
+    """Return the one line with which such a file is refused, before anything is written."""
+
+    def refusal(**changes):
+        assert main(["run", str(write(**changes)), "--out", str(out)]) == 2
+        (line,) = capsys.readouterr().err.splitlines()
+        assert not out.exists()
+        return line
+
+    return refusal

@@ -53,3 +53,21 @@ def test_oscillation_is_not_aliased(draw):
 def test_mean_of_zero_does_not_show_its_rounding(draw):
     panels = draw(initial="cos(x)", left="reflecting", right="reflecting")
     assert panels["mean"].get_ylim()[1] > 1e-3
+
+
+def test_every_species_is_drawn_under_its_name(draw):
+    panels = draw(species={"a": {}, "b_2": {"initial": "3 * sin(x)"}}, sweep={"gamma": [0.5, 1]})
+    for key, name, height in (("", "a", 1), (" 2", "b_2", 3)):
+        assert panels[f"profiles{key}"].get_ylabel() == panels[f"final{key}"].get_ylabel() == name
+        assert panels[f"profiles{key}"].lines[0].get_ydata().max() == pytest.approx(height)
+        assert panels[f"mean{key}"].lines[1].get_ydata()[0] == pytest.approx(height * 0.635, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("initial", "title"),
+    [({"point": 0}, "Integral over the volume"), ("x > 0", "Mean over the range shown")],
+)
+def test_an_infinite_domain_shows_the_amount_that_it_has(draw, initial, title):
+    panel = draw(domain=["-inf", "inf"], cells=None, initial=initial, tol=1e-3)["mean"]
+    assert panel.get_title() == title
+    assert np.ptp(panel.lines[0].get_ydata()) < 0.02

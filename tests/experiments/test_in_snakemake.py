@@ -79,6 +79,29 @@ def test_life_of_an_experiment(snakemake, write, tmp_path):
     }
 
 
+def test_groups_are_jobs_that_rerun_when_their_rows_change(snakemake, write, tmp_path):
+    name = "α+(1) [a]"
+    fit = {"data": "rows.csv", "at": "pi / 2", "free": {"diffusivity": [0, 1.5]}, "by": "batch"}
+    file = write(f"config/experiments/{name}.yaml", gamma=1, diffusivity=1, t_end=None, fit=fit)
+
+    def measure(rate):
+        rows = [f"a/b,{t},{np.exp(-rate * t)}" for t in (0.5, 1, 1.5, 2)]
+        file.with_name("rows.csv").write_text("\n".join(["batch,t,value", "none,0,1", *rows]))
+        os.utime(file.with_name("rows.csv"), (0, 0))
+
+    measure(2)
+    output = snakemake("experiments", "--cores", "2", succeeds=False)
+    assert "case 1 (batch = none): " in output
+    assert "case 2 (batch = a/b): diffusivity sits on its upper bound" in output
+    table = pd.read_parquet(tmp_path / f"results/experiments/{name}/fit.parquet")
+    np.testing.assert_allclose(table["value"], [np.nan, 1.5])
+    assert planned(snakemake("experiments", "--dry-run")) == {"experiment_check": 1}
+    measure(1)
+    assert planned(snakemake("experiments", "--dry-run")) == {
+        f"experiment_{job}": 1 for job in ("case", "fits", "figure", "check")
+    }
+
+
 def test_changed_solver_reruns_the_cases(snakemake, write, tmp_path):
     package = shutil.copytree(Path(sd.__file__).parent, tmp_path / "site/subdiffusion")
     environment = {"PYTHONPATH": str(package.parent)}
@@ -122,7 +145,7 @@ def test_sweep_through_a_cluster_executor(snakemake, write, tmp_path):
 
 
 def test_documented_rule_of_ones_own(snakemake, tmp_path):
-    manual = (ROOT / "docs/experiments.md").read_text("utf-8")
+    manual = (ROOT / "docs/experiments-workflow.md").read_text("utf-8")
     blocks = re.findall(r"`([\w/.]+)`:\n\n   ```snakemake\n(.*?)   ```", manual, re.S)
     assert len(blocks) == 3
     for path, block in blocks:

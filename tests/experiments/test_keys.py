@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import subdiffusion as sd
-from subdiffusion._cli import main
 from subdiffusion._experiments.experiment import find_experiments, read_experiment
 from subdiffusion._experiments.keys import METHOD_OPTIONS, Keys
 from subdiffusion._experiments.setup import set_up
@@ -187,13 +186,10 @@ def test_a_comma_separates_where_no_decimal_fits(tmp_path):
         ({"sweep": {key: [1] * 100 for key in ("gamma", "tol", "t_end")}}, "limit of 10,000"),
     ],
 )
-def test_bad_file_gets_one_line_and_writes_nothing(write, out, capsys, keys, message):
-    path = write(**keys)
-    assert main(["run", str(path), "--out", str(out)]) == 2
-    (line,) = capsys.readouterr().err.splitlines()
-    assert line.startswith(f"error: {path}: ")
+def test_bad_file_gets_one_line_and_writes_nothing(refusal, tmp_path, keys, message):
+    line = refusal(**keys)
+    assert line.startswith(f"error: {tmp_path / 'trial.yaml'}: ")
     assert message in line
-    assert not out.exists()
 
 
 def test_files_are_found_by_suffix_and_may_not_share_a_name(tmp_path):

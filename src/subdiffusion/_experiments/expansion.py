@@ -9,6 +9,7 @@ from typing import Any
 from subdiffusion._experiments.case import Case
 from subdiffusion._experiments.keys import MAX_SPECIES, SYNONYMS, DataKeys, FitKeys, Keys
 from subdiffusion._experiments.measured import digest, rows_by_group
+from subdiffusion._experiments.observing import Observation
 from subdiffusion._experiments.record import RESERVED_COLUMNS
 from subdiffusion._input.errors import quote, suggest
 from subdiffusion._input.formula import names_in
@@ -21,6 +22,7 @@ MAX_PARAMETERS = 200
 _RESERVED = ("x", "t", "u", "pi", "e", "gamma", "and", "or", "not")
 # Keys whose names a file may also give to parameters.
 _SECTIONS = {"breaks", "species", "curve", "fit"}
+_READING_KEYS = tuple(Observation.model_fields)
 _FIT_SYNONYMS = {
     **dict.fromkeys(("bounds", "parameters", "vary"), "free"),
     **dict.fromkeys(("file", "path"), "data"),
@@ -48,7 +50,7 @@ def expand(source: str, data: dict[str, Any]) -> tuple[str, list[Case], list[str
         raise ValueError("description: expected text; put it in quotes")
     parameters = _section("parameters", written.pop("parameters", None))
     sweep = _section("sweep", written.pop("sweep", None))
-    used = set(names_used([written, parameters, sweep]))
+    used = names_used(written, parameters, sweep)
     _check_parameters(parameters, used)
     sweep = _read_sweep(sweep, parameters, used)
     swept_keys = sweep.keys() & Keys.model_fields.keys() - parameters.keys() - (_SECTIONS & used)
@@ -114,10 +116,19 @@ def _section(key: str, content: object) -> dict[str, Any]:
     return section
 
 
-def names_used(value: object) -> Iterator[str]:
+def names_used(written: dict[str, Any], *others: object) -> set[str]:
+    """Return the names in the formulas of a case's keys, and of its parameters or its sweep."""
+    formulas = dict(written)
+    for key in ("fit", "curve"):  # Their other keys hold text, such as the names of columns.
+        if isinstance(section := written.get(key), dict):
+            formulas[key] = [v for k, v in section.items() if spelled_like(k, _READING_KEYS)]
+    return set(_names([formulas, *others]))
+
+
+def _names(value: object) -> Iterator[str]:
     if isinstance(value, dict | list):
         for entry in value.values() if isinstance(value, dict) else value:
-            yield from names_used(entry)
+            yield from _names(entry)
     elif isinstance(value, str):
         try:
             yield from names_in(value)

@@ -79,7 +79,7 @@ class Experiment:
 
     def warnings(self) -> list[str]:
         """Return a line for each setting without effect, such as a K meant as the diffusivity."""
-        used = set(names_used([[case.written, case.parameters] for case in self.cases]))
+        used = set().union(*(names_used(case.written, case.parameters) for case in self.cases))
         first = self.cases[0]
         lines = [
             f"parameters.{name}: no formula uses it, so it has no effect"

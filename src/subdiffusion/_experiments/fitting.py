@@ -83,7 +83,7 @@ def check_fit(case: Case, keys: Keys, fit: FitKeys) -> None:
                 f"fit.free.{name}: has no value to start from; add it to `parameters`, or "
                 + suggest(name, known)
             )
-        if name in case.parameters and name not in names_used([case.written, case.parameters]):
+        if name in case.parameters and name not in names_used(case.written, case.parameters):
             raise ValueError(f"fit.free.{name}: no formula uses it, so the data cannot tell it")
         if not low <= values[name] <= high:
             raise ValueError(

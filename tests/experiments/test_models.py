@@ -1,0 +1,138 @@
+"""Intervals, points, sums of derivatives, K(u) and species, as a file writes them."""
+
+import numpy as np
+import pytest
+from scipy.special import gamma as gamma_function
+from toolkit.laplace import invert
+
+import subdiffusion as sd
+from subdiffusion._experiments.experiment import read_experiment
+from subdiffusion._experiments.setup import set_up
+from subdiffusion._input.formula import Formula
+
+BINDING = {
+    "free": {"initial": "sin(x)", "reaction": "bound - 2 * u"},
+    "bound": {"initial": 0, "diffusivity": 0, "reaction": "2 * free - bound"},
+}
+
+
+@pytest.fixture
+def solve(write):
+    def solve(**keys):
+        experiment = read_experiment(write(**{"cells": None} | keys))
+        experiment.check()
+        return set_up(experiment.cases[0]).solve()
+
+    return solve
+
+
+def test_without_cells_the_true_error_is_below_tol_and_estimated(run, capsys):
+    reservoir = {"gamma": 1, "domain": [0, "inf"], "initial": 0, "left": {"dirichlet": 1}}
+    row = run(cells=None, tol=1e-7, exact="erfc(x / (2 * sqrt(t)))", **reservoir).iloc[0]
+    assert 0 < row["max_error"] < 1e-7
+    assert 0 < row["error"] < 1e-7
+    assert row["resolved_from"] == pytest.approx(1e-6)
+    assert " error " in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("domain", [["-inf", "inf"], ["-.inf", ".inf"], ["−∞", "+Infinity"]])
+def test_a_point_spreads_with_the_known_mean_square(solve, domain):
+    solution = solve(domain=domain, initial={"point": 1, "amount": "1 + 2"}, t_eval=[1])
+    square = solution.integral(1, weight=lambda x: (x - 1) ** 2)
+    assert square == pytest.approx(3 * 2 / gamma_function(1.5), rel=1e-4)
+
+
+def test_a_point_source_delivers_its_amount(solve):
+    walls = {"left": "reflecting", "right": "reflecting", "parameters": {"m": 4}}
+    source = {"point": 1, "amount": "m * (t < 0.5)"}
+    solution = solve(gamma=1, initial=0, source=source, breaks=[2], tol=1e-4, **walls)
+    assert solution.integral(1) == pytest.approx(2, abs=1e-3)
+
+
+def test_a_sum_of_derivatives(solve):
+    terms = [{"order": 1}, {"order": "g", "weight": 2, "tempering": 3}, {"order": 0.9, "weight": 0}]
+    solution = solve(gamma=terms, parameters={"g": 0.3})
+
+    def transform(s):
+        symbol = s + 2 * ((s + 3) ** 0.3 - 3**0.3)
+        return symbol / (symbol + 1) / s
+
+    assert solution(1, np.pi / 2) == pytest.approx(invert(transform, [1]).item(), abs=1e-6)
+
+
+def test_diffusivity_may_depend_on_u(solve):
+    growth = "mittag_leffler(t^gamma, gamma)"
+    ends = {"left": {"dirichlet": growth}, "right": {"dirichlet": f"e * {growth}"}}
+    keys = {"domain": [0, 1], "initial": "exp(x)", "diffusivity": "u", "reaction": "u - 2 * u^2"}
+    assert solve(tol=1e-5, **keys, **ends)(1, 0.5) == pytest.approx(8.2584, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "allowed"),
+    [({}, 1e-6), ({"cells": 50, "method": "fixed_step", "dt": 0.01}, 2e-3)],
+)
+def test_species_react_with_each_other(solve, keys, allowed):
+    solution = solve(initial=None, species=BINDING, **keys)
+    rates = np.array([[-3, 1], [2, -1]])
+    expected = invert(lambda s: np.linalg.solve(s**0.5 * np.eye(2) - rates, [s**-0.5, 0]), [1])[0]
+    found = [solution[name](1, np.pi / 2) for name in BINDING]
+    np.testing.assert_allclose(found, expected, atol=allowed)
+
+
+def test_each_species_is_compared_with_its_own_exact_solution(run, out):
+    species = {
+        "u": {"exact": "exp(-t) * sin(x)"},
+        "v": {"diffusivity": 2, "exact": "exp(-2 * t) * sin(x) + 0.25"},
+    }
+    row = run(gamma=1, cells=None, species=species).iloc[0]
+    assert row["max_error"] == pytest.approx(0.25, abs=1e-5)
+    assert sd.read_parquet(out / row["file"])["v"].error == row["error"]
+
+
+def test_formulas_get_many_times_at_once_and_steady_ones_no_probes(solve, monkeypatch):
+    times, call = {"x": [], "x * t": []}, Formula.__call__
+
+    def counted(formula, *arguments):
+        if formula.text in times:
+            times[formula.text].append(np.size(arguments[-1]))
+        return call(formula, *arguments)
+
+    monkeypatch.setattr(Formula, "__call__", counted)
+    for source in times:
+        solve(cells=20, source=source)
+    assert set(times["x"][2:]) == {1}  # The first two calls check the file.
+    assert np.mean(times["x * t"][2:]) > 5
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"domain": [0, "inf"], "cells": 20}, "cannot have equal cells"),
+        ({"domain": [0, "inf"], "right": {"dirichlet": 1}}, "an infinite end takes no condition"),
+        ({"breaks": [1], "cells": 20}, "breaks: these guide the solver's own grid"),
+        ({"breaks": [7]}, "breaks"),
+        ({"initial": [0, 1, 0]}, "initial: a list needs a grid"),
+        ({"initial": {"point": 9}}, "a Point between 0 and"),
+        ({"initial": {"pont": 1}}, "did you mean `point`?"),
+        ({"initial": {"point": 0}, "geometry": "sphere"}, "keeps u infinite"),
+        ({"source": {"point": 1, "amount": "x"}}, "source.amount: unknown name `x`"),
+        ({"gamma": [0.3, 0.5]}, "`sweep: {gamma: [0.3, 1]}`"),
+        ({"gamma": [{"order": 2}]}, "orders above 1 are not supported"),
+        ({"gamma": [{"order": 1, "weight": -1}]}, "gamma (entry 1).weight"),
+        ({"gamma": "0.5 + t / 10"}, "a variable order is not supported"),
+        ({"diffusivity": 0}, "diffusivity: must be above 0"),
+        ({"species": {"a": {"gamma": 0.3}}}, "an order for each species is not supported"),
+        ({"species": {"a": {}}, "initial": None}, "species.a.initial: this is required"),
+        ({"species": {"a": {"reaction": "b"}}}, "species.a.reaction: unknown name `b`"),
+        ({"species": {"a": {"diffusivity": "b"}, "b": {}}}, "on its own species only"),
+        ({"species": {"x": {}}}, "species.x: formulas already use this name"),
+        ({"species": ["a", "b"]}, "species: expected names with values"),
+        ({"sweep": {"error": [1]}, "drift": "error"}, "the summary has a column"),
+        ({"curve": {"observe": "u"}}, "curve: say where u is measured"),
+        ({"curve": {"observe": "u", "at": 9}}, "curve: at: must lie in the domain"),
+        ({"curve": {"observe": "mean", "at": 1}}, "use `between`"),
+        ({"curve": {"observe": "mean"}, "domain": [0, "inf"]}, "a mean needs a finite range"),
+    ],
+)
+def test_refusal(refusal, keys, message):
+    assert message in refusal(**{"cells": None} | keys)
