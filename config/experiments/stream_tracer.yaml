@@ -11,6 +11,7 @@ diffusivity: K
 # A source and not an initial value, which would load the stream bed as well.
 source: {point: 0, amount: "m * (t < 1)"}
 breakpoints: [1]
+left: reflecting
 right: {neumann: 0}
 fit:
   data: data/stream_tracer.csv
