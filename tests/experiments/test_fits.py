@@ -46,7 +46,7 @@ def fitted(write, out):
 
 
 def test_a_fit_writes_its_table_report_and_solution(run, data, out, capsys):
-    summary = run(**keys({"γ": [0.05, 1], "K": [0, "inf"]}) | {"gamma": 0.9})
+    summary = run(**keys({"γ": [0.05, 1], "K": [0, None]}) | {"gamma": 0.9})
     table = pd.read_parquet(out / "fit.parquet")
     assert list(table) == ["case", "parameter", "value", "error", "low", "high"]
     assert table["parameter"].tolist() == ["gamma", "K"]

@@ -79,6 +79,12 @@ def test_species_react_with_each_other(solve, keys, allowed):
     np.testing.assert_allclose(found, expected, atol=allowed)
 
 
+def test_the_files_ends_pass_over_an_immobile_species(solve):
+    species = {"a": None, "b": {"diffusivity": "0 * pi", "reaction": "a"}}
+    solution = solve(gamma=1, initial=0, left={"dirichlet": 2}, species=species, tol=1e-3)
+    np.testing.assert_allclose(solution(0.25, 0), [2, 0.5], atol=1e-3)
+
+
 def test_each_species_is_compared_with_its_own_exact_solution(run, out):
     species = {
         "u": {"exact": "exp(-t) * sin(x)"},
@@ -128,7 +134,8 @@ def test_formulas_get_many_times_at_once_and_steady_ones_no_probes(solve, monkey
         ({"species": {"x": {}}}, "species.x: formulas already use this name"),
         ({"species": ["a", "b"]}, "species: expected names with values"),
         ({"sweep": {"error": [1]}, "drift": "error"}, "the summary has a column"),
-        ({"curve": {"observe": "u"}}, "curve: say where u is measured"),
+        ({"exact": "sin(x) / x"}, "exact: `sin(x) / x` gives NaN at x = 0"),
+        ({"curve": "u"}, "curve: say where u is measured"),
         ({"curve": {"observe": "u", "at": 9}}, "curve: at: must lie in the domain"),
         ({"curve": {"observe": "mean", "at": 1}}, "use `between`"),
         ({"curve": {"observe": "mean"}, "domain": [0, "inf"]}, "a mean needs a finite range"),

@@ -147,10 +147,19 @@ def _free(value: object, info: ValidationInfo) -> dict[str, tuple[float, float]]
         if name in free:
             raise ValueError(f"`{name}` is repeated as {quote(written)}; keep one of them")
         try:
-            free[name] = _interval(["-inf", "inf"] if bounds is None else bounds, info)
+            free[name] = _interval(_with_open_ends(bounds), info)
         except ValueError as error:
             raise ValueError(f"the bounds of {quote(name)}: {error}") from None
     return free
+
+
+def _with_open_ends(bounds: object) -> object:
+    match bounds:
+        case None:
+            return ["-inf", "inf"]
+        case [low, high]:
+            return ["-inf" if low is None else low, "inf" if high is None else high]
+    return bounds
 
 
 def _yes_or_no(value: object) -> bool:

@@ -49,6 +49,13 @@ class Species(Model):
         """Return those of the named keys that have a value."""
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
+    def with_defaults(self, shared: dict[str, Any]) -> "Species":
+        """Fill in the file's own keys. Those of transport pass over an immobile species."""
+        diffusivity = self.diffusivity or shared.get("diffusivity")
+        if diffusivity and diffusivity.constant == 0:
+            shared = {key: shared[key] for key in shared.keys() - {"drift", "left", "right"}}
+        return Species.model_construct(**shared | self.given(*Species.model_fields))
+
 
 class Columns(Model):
     """What the file of measurements calls each quantity."""
@@ -112,7 +119,6 @@ class Keys(Species):
     def each_species(self) -> dict[str, Species]:
         """Return each one's keys, with the file's as defaults. A lone species is called u."""
         shared = self.given(*Species.model_fields)
-        return {
-            name: Species.model_construct(**shared | own.given(*Species.model_fields))
-            for name, own in (self.species or {"u": Species()}).items()
-        }
+        if not self.species:
+            return {"u": Species.model_construct(**shared)}
+        return {name: own.with_defaults(shared) for name, own in self.species.items()}

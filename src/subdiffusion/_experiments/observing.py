@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 import subdiffusion as sd
 from subdiffusion._arrays import Array
@@ -44,6 +44,11 @@ class Curve(Observation):
     """What the figure shows against time."""
 
     label: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _formula_alone(cls, data: Any) -> Any:
+        return {"observe": data} if isinstance(data, str) else data
 
 
 def observed(keys: Observation, solution: sd.Solution, t: Array, x: Array | None = None) -> Array:

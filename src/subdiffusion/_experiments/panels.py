@@ -188,6 +188,8 @@ def _draw_steps(axes: Axes, cases: Styled) -> None:
     for case, style in cases:
         _plot_positive(axes, case["step_t"], case["step_dt"], _marked(style) if few else style)
     axes.set(xlabel="$t$", ylabel=r"$\Delta t$", title="Step size")
+    if axes.get_xlim()[1] > 10 * axes.get_xlim()[0]:  # Labels within a decade would overlap.
+        axes.tick_params("x", which="minor", labelbottom=False)
 
 
 def _draw_errors(axes: Axes, cases: Styled) -> None:

@@ -66,6 +66,11 @@ class Formula:
         return Formula(self.text, variables, self._values, aliases)
 
     @property
+    def constant(self) -> float | None:
+        """Its value, if it uses none of the variables."""
+        return None if self.uses else float(self._evaluate([]))
+
+    @property
     def __signature__(self) -> inspect.Signature:
         """`Problem` tells K(x) from K(u, x, t) by this."""
         kind = inspect.Parameter.POSITIONAL_ONLY

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from subdiffusion._arrays import Array
 from subdiffusion._plotting import COLOURS, as_text, journal_style, new_figure
@@ -13,6 +14,7 @@ from subdiffusion._results.picture import Picture, logarithmic_start, picture_of
 from subdiffusion._results.solution import Solution
 
 _PROFILES = 6
+_MAP_BANDS = 200
 
 
 def draw(solution: Solution) -> Figure:
@@ -108,10 +110,20 @@ def _draw_map(
     if t.size == 1:  # One time has no extent, so it is drawn as a band.
         axes.set_yticks(t)
         t, u = t + np.array([-0.01, 0.01]) * (t[0] or 1), u[[0, 0]]
+    rows, columns = _distinct(np.log(t) if start else t), _distinct(x)
+    t, x, u = t[rows], x[columns], u[rows][:, columns]
     low, high = max(limits[0], u.min()), min(limits[1], u.max())
-    beyond = ("neither", "min", "max", "both")[int(u.min() < low) + 2 * int(u.max() > high)]
+    below, above = np.array([low - u.min(), u.max() - high]) > 0.01 * (high - low)
+    beyond = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
     mesh = axes.pcolormesh(
         x, t, u, shading="gouraud", cmap="cividis", vmin=low, vmax=high, rasterized=True
     )
     axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=name, extend=beyond)
     axes.set(ylabel="$t$", yscale="log" if start else "linear")
+
+
+def _distinct(places: Array) -> NDArray[np.bool_]:
+    """The first and last place in each narrow band. The map is slow to shade, and needs no more."""
+    band = np.floor(_MAP_BANDS * (places - places[0]) / (places[-1] - places[0]))
+    changes = np.diff(band, prepend=-1, append=-1) != 0
+    return changes[:-1] | changes[1:]
