@@ -49,6 +49,13 @@ def test_a_point_source_delivers_its_amount(solve):
     assert solution.integral(1) == pytest.approx(2, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_source_at_the_centre_is_measured_and_drawn_outside_its_core(run):
+    keys = {"geometry": "sphere", "domain": [0, "inf"], "initial": 0, "source": {"point": 0}}
+    exact = "erfc(x / (2 * sqrt(t))) / (4 * pi * x)"
+    assert run(gamma=1, cells=None, tol=1e-4, exact=exact, **keys)["max_error"][0] < 1e-4
+
+
 def test_a_sum_of_derivatives(solve):
     terms = [{"order": 1}, {"order": "g", "weight": 2, "tempering": 3}, {"order": 0.9, "weight": 0}]
     solution = solve(gamma=terms, parameters={"g": 0.3})
@@ -120,7 +127,7 @@ def test_formulas_get_many_times_at_once_and_steady_ones_no_probes(solve, monkey
         ({"initial": [0, 1, 0]}, "initial: a list needs a grid"),
         ({"initial": {"point": 9}}, "a Point between 0 and"),
         ({"initial": {"pont": 1}}, "did you mean `point`?"),
-        ({"initial": {"point": 0}, "geometry": "sphere"}, "keeps u infinite"),
+        ({"species": {"a": {"initial": {"point": 1}, "diffusivity": 0}}}, "stays infinite"),
         ({"source": {"point": 1, "amount": "x"}}, "source.amount: unknown name `x`"),
         ({"gamma": [0.3, 0.5]}, "`sweep: {gamma: [0.3, 1]}`"),
         ({"gamma": [{"order": 2}]}, "orders above 1 are not supported"),

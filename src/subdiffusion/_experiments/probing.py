@@ -52,7 +52,8 @@ def probe_formulas(case: Case, keys: Keys) -> None:
 
 def probe_exact(case: Case, keys: Keys) -> None:
     """Try the exact solutions, which may be slow and which a solve does not need."""
-    ends = [end for end in keys.domain or () if np.isfinite(end)]
+    # At the centre of a round body, a point may leave u infinite.
+    ends = [x for x in keys.domain or () if np.isfinite(x) and (x or keys.geometry == "slab")]
     x = np.union1d(_thinned(_sample_grid(keys)), ends)
     for name, own in keys.each_species().items():
         if own.exact is not None:

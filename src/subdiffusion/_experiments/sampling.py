@@ -12,6 +12,7 @@ from subdiffusion._experiments.setup import Setup
 from subdiffusion._results.picture import (
     Picture,
     blocks,
+    core_of,
     interpolates,
     logarithmic_start,
     picture_of,
@@ -48,6 +49,7 @@ def true_errors(setup: Setup, solution: sd.Solution, times: Array) -> Array:
     x = solution.x
     if setup.keys.on_interval:  # The bound holds between the nodes too.
         x = np.union1d(x, (x[1:] + x[:-1]) / 2)
+        x = x[x >= core_of(solution)]
     errors = []
     for t in blocks(solution, times):
         u, largest = values_at(solution, t, x), np.zeros(t.size)

@@ -14,6 +14,8 @@ _NODES = 400
 _BLOCK_POINTS = 250_000
 # Toward an infinite end, the view stops where u is level to this share of its range.
 _VISIBLE = 3e-3
+# Where u is infinite at the centre, the view starts at this share of its radius.
+_HIDDEN_CENTRE = 0.02
 # A peak leaves the view if it is so much higher than what ever covers this share of the width.
 _SPIKE, _BROAD = 1.5, 0.05
 
@@ -38,6 +40,11 @@ def interpolates(solution: Solution) -> bool:
 def resolved(solution: Solution, times: Array) -> Array:
     """Those of the times at which the solution's `error` holds."""
     return times[solution._accuracy.covers(times)] if solution._accuracy else times
+
+
+def core_of(solution: Solution) -> float:
+    """The radius within which a `Point` leaves u unresolved; −inf if there is none."""
+    return (solution._accuracy and solution._accuracy.core) or -np.inf
 
 
 def values_at(solution: Solution, times: Array, x: Array) -> Array:
@@ -65,7 +72,7 @@ def picture_times(solution: Solution) -> Array:
     if not interpolates(solution):
         return resolved(solution, t[spread(t.size, _TIMES)])
     # One step may span half a period of an oscillation, which fewer samples would alias.
-    even = min(_MAX_EVEN_TIMES, _TIMES // 2 * (1 + t.size // 20))
+    even = min(_MAX_EVEN_TIMES, _TIMES // 2 * (1 + t.size // 12))
     fractions = np.concatenate([np.linspace(0, 1, even + 1), np.logspace(-8, 0, 8 * 20 + 1)])
     return resolved(solution, t[-1] * np.unique(np.round(fractions, 14)))
 
@@ -113,6 +120,8 @@ def _places(solution: Solution) -> Array:
     if solution._accuracy is None:
         return _thinned(x, _NODES)
     start, end = _view(solution)
+    if (core := core_of(solution)) > 0:
+        start = max(core, _HIDDEN_CENTRE * end)
     # The nodes crowd at layers and jumps, and are far apart where u is smooth.
     nodes = _thinned(x[(start <= x) & (x <= end)], _NODES)
     return np.union1d(nodes, np.linspace(start, end, _NODES // 2))
@@ -124,11 +133,15 @@ def _view(solution: Solution) -> tuple[float, float]:
     if np.isfinite(body.end - body.start):
         return body.start, body.end
     x = np.union1d(_thinned(nodes, 4 * _NODES), np.linspace(nodes[0], nodes[-1], _NODES))
-    t = resolved(solution, solution.t)
+    x, t = x[x >= core_of(solution)], resolved(solution, solution.t)
     u = values_at(solution, t[spread(t.size, 40)], x)
+    noise = 10 * solution.settings["tol"]
+    if core_of(solution) > 0:  # The amount in each shell is finite.
+        shells = x**body.grid.power
+        u, noise = (u - u[..., -1:]) * shells, noise * shells
     # Each time on its own scale, so that a late, low plume counts as much as an early spike.
     ranges = np.ptp(u, axis=2, keepdims=True)
-    visible = np.maximum(_VISIBLE * ranges, 10 * solution.settings["tol"])
+    visible = np.maximum(_VISIBLE * ranges, noise)
     first, last = 0, x.size - 1
     if np.isinf(body.start):
         first = max(int((np.abs(u - u[..., :1]) > visible).any(axis=(0, 1)).argmax()) - 1, 0)
