@@ -41,6 +41,7 @@ class Elements(Grid):
         self._weights = rest.weights * local**power
         if has_centre:
             local[0], self._weights[0] = widths[0] * first.nodes, widths[0] ** power * first.weights
+        self._per_width = self._weights / widths[:, None]
         self.volumes = sum_by(self.links, self._weights * widths[:, None])
 
         self.x, self.data_x = np.empty((2, self.volumes.size))
@@ -58,7 +59,7 @@ class Elements(Grid):
         return rows
 
     def conductances(self, diffusivities: Array, carried: Array) -> Array:
-        return diffusivities[..., self.links] * (self._weights / self._widths[:, None])
+        return diffusivities.take(self.links, axis=-1) * self._per_width
 
     def interpolation(self, x: Array) -> tuple[Indices, Array]:
         element, weights = self._locate(x)

@@ -105,7 +105,8 @@ class _ByName:
         for name, rate in rates.items():
             if name not in self._rows:
                 raise self._unknown("gives a rate for", name)
-            values = checks.real_array(f"the reaction of {name!r}", rate)
+            is_plain = type(rate) is np.ndarray and rate.dtype == result.dtype
+            values = rate if is_plain else checks.real_array(f"the reaction of {name!r}", rate)
             try:
                 result[..., self._rows[name], :] = values
             except ValueError:

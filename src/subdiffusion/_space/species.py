@@ -114,10 +114,10 @@ class Species:
             gains[:, self.unknowns[end.node]] += conductance * end.values(times)
 
     def add_nonlinear_gains(self, times: Array, rows: Array, gains: Array) -> None:
-        grid, u = self._grid, rows[:, self.unknowns]
+        grid, u = self._grid, rows.take(self.unknowns, axis=1)
         diffusivities = self.diffusivities(times, grid.at_coefficients(u))
         conductances = np.ascontiguousarray(grid.conductances(diffusivities, self.carried))
-        still = np.zeros_like(self.carried)
+        still = np.zeros(self.carried.shape)
         band.add_inflow(self.links, grid.derivatives, conductances, still, rows, gains)
         for end, scale in self._open:
             gradient = scale * (end.values(times) - end.a * u[:, end.node])
@@ -131,7 +131,8 @@ class Species:
         here = grid.at_coefficients(u)
         pair = np.array([here, here if frozen else nudged(here)])
         diffusivity, beside = self.diffusivities(np.array([t, t]), pair)
-        change = np.nan_to_num((beside - diffusivity) / (pair[1] - here))
+        change = (beside - diffusivity) / (pair[1] - here)
+        change[~np.isfinite(change)] = 0
         conductance = grid.conductances(diffusivity, self.carried)
         carried = -grid.conductances(change, np.zeros_like(self.carried)) * grid.differences(u)
         band.add_outflow_matrix(self.links, grid.derivatives, conductance, carried, matrix)
