@@ -61,7 +61,7 @@ def fit(
         free = search(misfit, misfit.best_of(parameters.start, parameters.inside(parameters.start)))
         if not parameters.is_order.any():
             return result_of(free, None, [])
-        held = Residuals(parameters.with_orders_at_one(), rows, observer, count)
+        held = Residuals(parameters.with_orders_at_one(), rows, observer, count, free.best)
         return result_of(*_compared(free, held))
 
 
@@ -69,7 +69,6 @@ def _compared(free: Minimum, held: Residuals) -> tuple[Minimum, Minimum | None, 
     """The free fit, that with its orders at 1, and a warning if the second failed."""
     parameters = free.residuals.parameters
     is_order = parameters.is_order
-    held.follow(free.best)
     try:
         # The units of K depend on the order, so its best value may be no start at all here.
         start = held.best_of(free.best.point[~is_order], held.parameters.start)

@@ -112,7 +112,7 @@ def _slope(residuals: Residuals, trial: Trial, index: int, hint: float) -> Slope
     least, most = _ABOVE_NOISE * residuals.noise, _MAX_RESPONSE * scale
     longest = max(high - value, value - low) / 2
     usual = _STEP * (abs(value) or min(high - low, 1.0))
-    size = min(np.clip(3 * least / hint, usual, _MAX_RESIZING * usual) if hint else usual, longest)
+    size = min(max(usual, 3 * least / hint) if hint else usual, longest)
     step, first = 0.0, np.zeros(trial.residuals.size)
     for _ in range(_MAX_TRIES):
         found = next(((s, c) for s in (size, -size) if (c := change(s)) is not None), None)

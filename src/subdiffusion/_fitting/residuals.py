@@ -33,7 +33,7 @@ class Stage(NamedTuple):
 
 
 ROUGH = Stage(noise=1e-5, least_rms=1.0, log_floor=3e-2, is_second_order=False, goal=0.1)
-FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, goal=0.05)
+FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, goal=0.02)
 
 # Tolerances as shares of the largest |u|. The finest is the least that an `Interval` promises.
 _FIRST_TOLERANCE = 1e-4
@@ -43,6 +43,8 @@ _TIGHTER = 30
 _RTOL = 1e-12
 # A trial that costs so much more than the best point so far is given up.
 _COSTLIER, _SPARE_STEPS, _SPARE_WORK = 30, 2000, 3e5
+# A search that goes well takes under 15 solves for each free value.
+_PATIENCE, _FAR_BEHIND = 15, 3
 
 
 class Trial(NamedTuple):
@@ -71,18 +73,22 @@ class Residuals:
         data: Measurements,
         observer: Observer,
         on_solve: Callable[[float], None],
+        rival: Trial | None = None,
     ) -> None:
+        """`rival` is the best of another fit, which this one serves only to be compared with."""
         self.parameters, self.data, self.observer = parameters, data, observer
         self.stage = ROUGH
         self.noise = ROUGH.noise
         """The solver's rms error in the residuals, or what is allowed if that is more."""
         self.failure = ""
         """Where and why the last trial failed."""
-        self._on_solve = on_solve
+        self._on_solve, self._rival, self._solves = on_solve, rival, 0
         self._t_eval: Array | None = np.union1d(data.t, 0.0)
         self._tolerance, self._rtol = _FIRST_TOLERANCE, _FIRST_TOLERANCE
         self._size = float(np.abs(data.value).max()) or 1.0
         self._pacemaker: Solution | None = None
+        if rival:
+            self.follow(rival)
 
     def best_of(self, *starts: Array) -> Trial:
         """Raises what the first start does, if none can be solved."""
@@ -107,6 +113,11 @@ class Residuals:
         except FAILURES as error:
             self.failure = f"at {self._named(point)}: {error}".rstrip(".")
             return None
+
+    def is_hopeless(self, trial: Trial) -> bool:
+        """Whether the search has had its time, and is still far behind its rival."""
+        is_late = self._solves > _PATIENCE * (2 + trial.point.size)
+        return bool(is_late and self._rival and trial.rms > _FAR_BEHIND * self._rival.rms)
 
     def follow(self, trial: Trial) -> None:
         """Scale the solves to come by this one, which is the best so far."""
@@ -171,6 +182,7 @@ class Residuals:
             trial = Trial(point, self._misfit(predicted), predicted, problem, solution)
         for row in np.flatnonzero(~(np.abs(trial.residuals) < 1e100))[:1]:
             raise ArithmeticError(f"the prediction at t = {data.t[row]:g} is {predicted[row]:g}")
+        self._solves += 1
         self._on_solve(trial.rms * data.spread)
         return trial
 

@@ -17,6 +17,7 @@ _MAX_TRIALS_A_ROUND = 30
 # A fit that leaves this share of the data's spread may be in the wrong valley.
 POOR = 0.5
 _MAX_DECADES = 15
+_FIRST_KNEE = 1e-3
 # In the coordinates of a round, where 1 is a factor of e.
 _NEAR_BOUND, _BEYOND_BOUND = 4.0, 1e-6
 
@@ -35,8 +36,14 @@ class Minimum(NamedTuple):
 def search(residuals: Residuals, start: Trial) -> Minimum:
     slopes = _roughly(residuals, start)
     is_doubtful = slopes.trial.rms > POOR or not slopes.has_effect.all() or slopes.distance > 1
-    if is_doubtful and (other := _scan(residuals, start)):
+    if (
+        is_doubtful
+        and not residuals.is_hopeless(slopes.trial)
+        and (other := _scan(residuals, start))
+    ):
         slopes = min(slopes, _roughly(residuals, other), key=lambda found: found.trial.rms)
+    if residuals.is_hopeless(slopes.trial) and slopes.distance > ROUGH.goal:
+        return Minimum(residuals, slopes, slopes.trial, has_converged=False, is_confirmed=False)
 
     trial = residuals.calibrate(_stepped(residuals, slopes), FINE)
     slopes = _descend(residuals, Linearisation(residuals, trial, slopes))
@@ -52,39 +59,45 @@ def search(residuals: Residuals, start: Trial) -> Minimum:
 
 def _roughly(residuals: Residuals, start: Trial) -> Linearisation:
     slopes = Linearisation(residuals, residuals.calibrate(start, ROUGH))
-    slopes = _round(residuals, slopes, keep_signs=True)
-    if slopes.distance > ROUGH.goal:  # The tolerance that suited the start may not suit here.
-        slopes = Linearisation(residuals, residuals.calibrate(slopes.trial, ROUGH), slopes)
+    slopes = _round(residuals, slopes, is_first=True)
+    if _is_over(residuals, slopes):
+        return slopes
+    # The tolerance that suited the start may not suit here.
+    slopes = Linearisation(residuals, residuals.calibrate(slopes.trial, ROUGH), slopes)
     return _descend(residuals, slopes)
 
 
 def _descend(residuals: Residuals, slopes: Linearisation) -> Linearisation:
     for _ in range(_MAX_ROUNDS):
         before = slopes.trial.rms
-        slopes = _round(residuals, slopes, keep_signs=False)
+        slopes = _round(residuals, slopes, is_first=False)
         if slopes.trial.rms >= 0.999 * before:
             break
     return slopes
+
+
+def _is_over(residuals: Residuals, slopes: Linearisation) -> bool:
+    return slopes.distance <= residuals.stage.goal or residuals.is_hopeless(slopes.trial)
 
 
 class _Arrived(Exception):
     """Ends SciPy's iteration by a test that it does not have."""
 
 
-def _round(residuals: Residuals, slopes: Linearisation, keep_signs: bool) -> Linearisation:
+def _round(residuals: Residuals, slopes: Linearisation, is_first: bool) -> Linearisation:
     """Minimise over z, where a value is knee · sinh(z): logarithmic above the knee, linear below.
 
-    Logarithms cross decades in a few steps, but never cross or reach 0. So they come first, and
-    then the knee is put where a value is too small to matter.
+    Logarithms cross decades in a few steps, but never cross or reach 0. So the knee is where a
+    value is too small to matter, and far below that in the first round, which has the longest way.
     """
     from scipy.optimize import least_squares
 
-    goal = residuals.stage.goal
-    if slopes.distance <= goal:
+    if _is_over(residuals, slopes):
         return slopes
     parameters, point = residuals.parameters, slopes.trial.point
     knee = slopes.units * slopes.trial.rms
-    knee = np.where(keep_signs & (point != 0), 10.0**-_MAX_DECADES * np.abs(point), knee)
+    if is_first:
+        knee = np.where(point != 0, np.minimum(_FIRST_KNEE * knee, np.abs(point)), knee)
     knee = np.where(parameters.is_order, 1.0, np.minimum(knee, parameters.high - parameters.low))
     origin = np.arcsinh(point / knee)
     # SciPy's steps scale with the distance to a bound, so it is told of near ones only. And a
@@ -110,7 +123,7 @@ def _round(residuals: Residuals, slopes: Linearisation, keep_signs: bool) -> Lin
         if latest and latest is not slopes.trial:
             residuals.follow(latest)
             slopes = Linearisation(residuals, latest, slopes)
-        if slopes.distance <= goal:
+        if _is_over(residuals, slopes):
             raise _Arrived
         return slopes.pinned_jacobian(np.hypot(knee, slopes.trial.point))
 
@@ -121,7 +134,7 @@ def _round(residuals: Residuals, slopes: Linearisation, keep_signs: bool) -> Lin
             jacobian,
             box,
             x_scale=np.where(parameters.is_order, 0.2, 1.0),
-            ftol=goal**2 / slopes.trial.residuals.size * (100 if keep_signs else 0.1),
+            ftol=residuals.stage.goal**2 / slopes.trial.residuals.size * (100 if is_first else 0.1),
             xtol=1e-7,
             gtol=None,
             max_nfev=_MAX_TRIALS_A_ROUND,

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import combinations
 from typing import Any, Self
 
-from subdiffusion._fitting.wording import assigned, listed
+from subdiffusion._fitting.wording import listed
 
 # The usual reading of Akaike's criterion: a smaller difference is weak evidence.
 _CLEAR_AIC_DIFFERENCE = 2.001
@@ -130,11 +130,13 @@ class Summary:
 
     def _ordinary_line(self, ordinary: Estimate) -> str:
         line = f"With {self.at_one}: rms {ordinary.rms:.3g}"
-        free = {name: v for name, v in ordinary.values.items() if name not in self.orders}
-        if not ordinary.converged:
-            return f"{line} at best, near {assigned(free)}, with no clear minimum."
-        shown = [_unbroken(f"{name} = {ordinary.shown(name)}") for name in free]
-        return ", ".join([line, *shown]) + "."
+        free = [name for name in ordinary.values if name not in self.orders]
+        if ordinary.converged:
+            shown = [f"{name} = {ordinary.shown(name)}" for name in free]
+        else:
+            line += " where the search stopped, short of a clear minimum"
+            shown = [f"{name} = {ordinary.values[name]:.3g}" for name in free]
+        return ", ".join([line, *map(_unbroken, shown)]) + "."
 
 
 def _unbroken(text: str) -> str:
