@@ -63,6 +63,11 @@ def test_very_short_and_very_long_runs(gamma, t_end):
     assert error_over_tol(solved.testbed(gamma, DX), t_end, 1e-8) <= 1
 
 
+@pytest.mark.parametrize("gamma", [0.9971750351839185, 0.9962387655275695])
+def test_an_order_at_which_two_eigenvalues_of_a_step_meet(gamma):
+    assert error_over_tol(solved.testbed(gamma, DX), 10, 1e-10) <= 1
+
+
 def test_a_grid_of_several_blocks():
     assert error_over_tol(solved.oscillating(0.4, np.pi / 5000, 3), 5, 1e-8) <= 1
 

@@ -22,7 +22,7 @@ _LATER_WEIGHTS = (0.25, 1.1, 1.0)
 # Below this order, the last gaps of a first step hold most of its time. What the history does there
 # hardly shows at the inner checks, so the last two gaps are checked too.
 _CROWDED_ORDER = 0.5
-# A hundred times what degree 12 usually has. One refinement still makes the solves exact.
+# Degree 12 usually has about 1e5. Up to this, one refinement still makes the solves exact.
 _WORST_CONDITION = 3e8
 
 
@@ -97,8 +97,8 @@ class Element:
         self.shifts, self.to_modes, self.from_modes, self.filter, self.condition = pair_modes(
             real, imaginary, vectors.T, solved.T, points.stage_values
         )
-        # With several terms, two eigenvalues can meet at an isolated length.
-        if not self.condition < _WORST_CONDITION:
+        # With several terms, two eigenvalues can meet at an isolated length, and another helps.
+        if not (self.condition < _WORST_CONDITION or derivative.is_scale_free):
             raise StepFailure("the step's own matrix cannot be diagonalised")
 
 
