@@ -28,6 +28,7 @@ _MIN_DEGREE_FOR_WAVES = 8
 _FEW_UNKNOWNS = 128
 # While u has been 0 there is no size to count digits from.
 _DIGITS_FROM_ZERO = 6
+# So many columns of a step stay in the nearest cache.
 _STRIP = 256
 _ANY_TIME = np.zeros(1)
 
@@ -187,7 +188,7 @@ def subtract_from(row: Array, rows: Array) -> None:
 
 @kernel
 def finish_defect(rate: float, of_data: Array, known: Array, defect: Array) -> None:
-    """defect = rate·defect − of_data·known, in strips that stay in the nearest cache."""
+    """defect = rate·defect − of_data·known."""
     for left in range(0, known.shape[1], _STRIP):
         for j in range(defect.shape[0]):
             out = defect[j, left : left + _STRIP]
