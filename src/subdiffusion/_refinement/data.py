@@ -18,6 +18,7 @@ from subdiffusion._space.ends import condition_of
 from subdiffusion._space.functions import Sampler
 from subdiffusion._space.partition import Functions
 from subdiffusion._space.reactions import Reactions
+from subdiffusion._space.steadiness import is_steady
 
 # Takes times and positions to a row of values for each time.
 Field = Callable[[Array, Array], Array]
@@ -168,8 +169,8 @@ class Data:
         return lambda at: field(times[chosen], at) / units[chosen]
 
     def _times_for(self, given: Any) -> Array:
-        is_steady = getattr(given, "_is_steady", False) or getattr(given, "are_steady", False)
-        return self._few_times if is_steady else self._times
+        steady = (callable(given) and is_steady(given)) or getattr(given, "are_steady", False)
+        return self._few_times if steady else self._times
 
     def _source(self, species: Problem, times: Array, x: Array) -> Array:
         return _finite(self._sampler(species, "source", species.source or 0.0, x)(times))

@@ -94,7 +94,6 @@ class Banded(Space):
         self.vectorized = problem.vectorized or all(each.vectorized for each in problems)
         self.may_oscillate = len(problems) > 1
         self._linear = self._linear_losses()
-        self._steady_forcing: Array | None = None
         # Where K(u) is frozen for a solve that brings no slope of its own.
         self._latest = 0.0, self.initial
 
@@ -114,13 +113,6 @@ class Banded(Space):
     def mass(self, rows: Array) -> Array:
         rows *= self._is_free
         return rows
-
-    def forcing(self, times: Array) -> Array:
-        if self.time_dependent:
-            return self._assemble_forcing(times)
-        if self._steady_forcing is None:
-            self._steady_forcing = self._assemble_forcing(times[:1])
-        return self._steady_forcing.repeat(times.size, axis=0)
 
     def constrained(self, u: Array, t: float) -> Array:
         u = u.copy()

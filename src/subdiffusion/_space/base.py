@@ -51,6 +51,7 @@ class Space(ABC):
     may_oscillate = False
     # The size of M's rows, by which f differs from a rate of change of u.
     row_scale: float | Array = 1.0
+    _steady_forcing: Array | None = None
 
     @property
     def depends_on_time(self) -> bool:
@@ -79,9 +80,16 @@ class Space(ABC):
     def mass(self, rows: Array) -> Array:
         """M times each row. May overwrite `rows`."""
 
-    @abstractmethod
     def forcing(self, times: Array) -> Array:
         """f as a new array, a row for each time. Raises `BadData` if it is not finite."""
+        if self.time_dependent:
+            return self._assemble_forcing(times)
+        if self._steady_forcing is None:
+            self._steady_forcing = self._assemble_forcing(times[:1])
+        return self._steady_forcing.repeat(times.size, axis=0)
+
+    @abstractmethod
+    def _assemble_forcing(self, times: Array) -> Array: ...
 
     @abstractmethod
     def factorise(self, shifts: NDArray[Any], slope: Slope = None) -> Factors:

@@ -75,13 +75,6 @@ class Line(Space):
         rows[:, self._prescribed] = 0.0
         return rows
 
-    def forcing(self, times: Array) -> Array:
-        if self.time_dependent:
-            return self._assemble_forcing(times)
-        if self._steady_forcing is None:
-            self._steady_forcing = self._assemble_forcing(times[:1])
-        return self._steady_forcing.repeat(times.size, axis=0)
-
     def factorise(
         self, shifts: NDArray[Any], slope: Array | None = None
     ) -> tridiagonal.TridiagonalFactors:

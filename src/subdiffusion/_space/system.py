@@ -84,7 +84,7 @@ class Matrices(Space):
     def mass(self, rows: Array) -> Array:
         return _times_rows(self._mass, rows)
 
-    def forcing(self, times: Array) -> Array:
+    def _assemble_forcing(self, times: Array) -> Array:
         return self._source.finite(times, "the source")
 
     def reaction(self, rows: Array, times: Array) -> Array:
