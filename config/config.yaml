@@ -142,6 +142,11 @@ error_vs_tolerance:
     oscillating: {dx: pi/40, t_end: 5, frequency: 4}
     switching: {dx: pi/40, t_end: 5, times: [1, 2, 3, 4]}
 
+true_error:
+  tols: [1e-3, 1e-6, 1e-9]
+  problems: [testbed, front, reservoir, wire, seed, steep_source, sphere, point, two_layers, column,
+    narrow_box, two_orders, nonlinear_diffusion, binding]
+
 work_precision:
   gamma: 1/2
   dx: pi/40
@@ -158,13 +163,19 @@ cost_vs_steps:
   t_end: 10
   steps: [150, 500, 1500, 5000, 15000]
 
-benchmark: # on the problem of work_precision
+benchmark:
   rounds: 5
   l1_steps: 1600
   l1_grading: 3
   error: 1e-6
   gradings: [2, 2.5, 2.75, 3, 3.25, 3.5, 4]
   cells: 1e4
+  suite: [testbed, source, reaction, reservoir, square]
+  patience: 2
+  true_errors: [1e-3, 1e-6, 1e-9]
+  terms: [1, 2, 30]
+  coupled_cells: [100, 1e3, 1e4]
+  data_sets: 200
   series:
     - {method: fixed_step, cells: [40], steps: [1e4, 1e5, 1e6]}
     - {method: collocation, cells: [40], steps: [1e3, 1e4, 1e5]}

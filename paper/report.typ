@@ -444,7 +444,7 @@ between the collocation points. The kernel of the derivative is replaced by a su
 #let achieved(method) = [
   an error of #num(best(method).max_error, digits: 2) in #grouped(best(method).steps) steps and
   #num(1000 * best(method).cpu_time, digits: 2) ms#h(0pt, weak: true)]
-Its tolerance is meant to bound the error in time, not that of the grid. This is tested, not proved.
+On a given grid, its tolerance is meant to bound the error in time. This is tested, not proved.
 @obedience uses six problems and measures between the mesh nodes too, where L1’s straight lines add
 to its error. In units of the tolerance, the largest error is #worst("collocation") for collocation,
 #worst("trial_and_error") for T&E and #worst("predictive") for the predictive method. In @precision, the most accurate T&E run has
@@ -463,6 +463,20 @@ to its error. In units of the tolerance, the largest error is #worst("collocatio
   $t_n prop n^((2 - gamma) slash gamma)$. For collocation too, work counts the vectors that are
   scaled and added to form the derivative and to update its memory.
 ] <precision>
+
+#let ratios(name) = column(tables.true_error, name)
+*The error in space.* Given an interval in place of a grid, the package also chooses spectral
+elements, and confirms each run by a finer one. @true-error tests this on
+#ratios("problem").dedup().len() problems, against solutions of the differential equation from other
+sources. The true error is at most #two(calc.max(..ratios("error_over_tol"))) times the tolerance.
+The solver’s own estimate is above the true error in #ratios("estimate_over_error").filter(r => r >= 1).len()
+of the #tables.true_error.len() runs.
+
+#plot("true_error", placement: none)[
+  Errors in space and time together. The references are exact solutions and Laplace inversion. For
+  the Fisher–KPP front it is a cosine series with an extrapolated trapezoidal rule, which cannot
+  judge a tolerance below $10^(-5)$.
+] <true-error>
 
 = Conclusion
 

@@ -4,7 +4,7 @@ A key that the first release lacked has a default here, so that its config files
 """
 
 import math
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -55,6 +55,7 @@ Item = TypeVar("Item")
 Several = Annotated[list[Item], Field(min_length=1), AfterValidator(_distinct)]
 Positive = Annotated[Number, Field(gt=0)]
 Tolerance = Annotated[Number, Field(ge=FINEST_RELATIVE)]
+IntervalTolerance = Annotated[Number, Field(ge=1e-10, le=1e-2)]
 Fraction = Annotated[Number, Field(gt=0, le=1)]
 Natural = Annotated[Count, Field(ge=1)]
 Steps = Annotated[Natural, Field(le=MAX_FIXED_STEPS)]
@@ -260,6 +261,29 @@ class ErrorVsTolerance(AdaptiveMethods):
     problems: Cases
 
 
+KnownProblem = Literal[
+    "testbed",
+    "front",
+    "reservoir",
+    "wire",
+    "seed",
+    "steep_source",
+    "sphere",
+    "point",
+    "two_layers",
+    "column",
+    "narrow_box",
+    "two_orders",
+    "nonlinear_diffusion",
+    "binding",
+]
+
+
+class TrueError(Model):
+    tols: Several[IntervalTolerance] = Field(default=[1e-3, 1e-6, 1e-9])
+    problems: Several[KnownProblem] = Field(default=list(get_args(KnownProblem)))
+
+
 class CostVsSteps(TimedOnTestbed):
     gamma: Fraction
     steps: Several[Steps]
@@ -275,6 +299,9 @@ class Series(Model):
     steps: Several[Steps]
 
 
+SuiteProblem = Literal["testbed", "source", "reaction", "reservoir", "square"]
+
+
 class Benchmark(Model):
     rounds: Natural
     l1_steps: Steps
@@ -283,6 +310,12 @@ class Benchmark(Model):
     gradings: Several[Positive]
     cells: Cells
     series: Annotated[list[Series], Field(min_length=1)]
+    suite: Several[SuiteProblem] = Field(default=list(get_args(SuiteProblem)))
+    patience: Positive = 2
+    true_errors: Several[IntervalTolerance] = Field(default=[1e-3, 1e-6, 1e-9])
+    terms: Several[Natural] = Field(default=[1, 2, 30])
+    coupled_cells: Several[Cells] = Field(default=[100, 1000, 10_000])
+    data_sets: Natural = 200
 
 
 class Config(Model):
@@ -304,6 +337,7 @@ class Config(Model):
     open_settings: OpenSettings = OpenSettings()
     claims: Claims
     error_vs_tolerance: ErrorVsTolerance
+    true_error: TrueError = TrueError()
     work_precision: WorkPrecision
     cost_vs_steps: CostVsSteps
     benchmark: Benchmark

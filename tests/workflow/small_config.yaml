@@ -14,6 +14,7 @@ error_vs_gamma: {gammas: [0.25, 0.5], tol: 1e-2, t_end: 1}
 open_settings: {tols: [1e-2], times: [1], gammas: [0.25]}
 cycles: {tols: [1e-3]}
 error_vs_tolerance: {gammas: [0.5], tols: [1e-2], collocation_tols: [1e-4]}
+true_error: {tols: [1e-4], problems: [testbed, wire]}
 work_precision: {tols: [1e-2, 1e-3], collocation_tols: [1e-2, 1e-6], steps: [10, 30]}
 cost_vs_steps: {steps: [10, 100]}
 benchmark:
@@ -22,6 +23,11 @@ benchmark:
   error: 1e-3
   gradings: [2, 3]
   cells: 100
+  suite: [source]
+  true_errors: [1e-3]
+  terms: [1, 2]
+  coupled_cells: [10, 20]
+  data_sets: 2
   series:
     - {method: fixed_step, cells: [40], steps: [10, 100]}
     - {method: collocation, cells: [10, 100], steps: [10]}

@@ -138,6 +138,17 @@ def test_the_benchmark_compares_like_with_like(finished):
     assert same_error.max_error < 1e-3
 
 
+def test_every_rival_reaches_the_error_on_the_suite(finished):
+    runs = pd.read_parquet(finished / "results/benchmark_suite.parquet")
+    assert {"collocation", "talbot", "radau", "pycaputo_trapezoidal"} <= set(runs["method"])
+    assert runs["max_error"].between(1e-6, 1e-3).all()
+
+
+def test_the_true_error_on_an_interval_is_below_the_tolerance(finished):
+    runs = pd.read_parquet(finished / "results/true_error.parquet")
+    assert runs["error_over_tol"].between(1e-6, 1).all()
+
+
 def test_the_console_lists_no_sources_and_ends_with_the_results(finished):
     console = (finished / "console.txt").read_text("utf-8")
     assert "_solve.py" not in console

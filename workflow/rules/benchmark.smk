@@ -1,7 +1,9 @@
-# `snakemake benchmark`: speed against pycaputo, and scaling. Not part of the default target.
+# `snakemake benchmark`: speed against rivals, scaling, and the coverage of a fit's intervals.
+# Not part of the default target.
 
 from importlib.util import find_spec
 
+BENCHMARKS = ["suite", "speed_up", "grids", "models", "coverage", "scaling", "overheads"]
 TESTBED = pick("work_precision", "gamma", "t_end")
 
 
@@ -40,7 +42,7 @@ rule benchmark_speed_up:
     params:
         code=code_digest("benchmark_speed_up"),
         settings=pick("work_precision", "gamma", "dx", "t_end")
-        | pick("benchmark", "l1_steps", "l1_grading", "error", "gradings", "rounds"),
+        | pick("benchmark", "l1_steps", "l1_grading", "error", "gradings", "patience", "rounds"),
     script:
         "../scripts/benchmark_speed_up.py"
 
@@ -76,10 +78,73 @@ rule benchmark_overheads:
         "../scripts/benchmark_overheads.py"
 
 
+rule benchmark_suite:
+    input:
+        KERNELS,
+        require_pycaputo,
+    output:
+        table="results/benchmark_suite.parquet",
+    log:
+        "logs/benchmark_suite.log",
+    threads: ALL_CORES
+    params:
+        code=code_digest("benchmark_suite"),
+        settings=pick("benchmark", "suite", "error", "gradings", "patience", "rounds"),
+    script:
+        "../scripts/benchmark_suite.py"
+
+
+rule benchmark_grids:
+    input:
+        KERNELS,
+    output:
+        **figure_files("benchmark_grids", "Benchmark"),
+    log:
+        "logs/benchmark_grids.log",
+    threads: ALL_CORES
+    params:
+        code=code_digest("benchmark_grids"),
+        settings=pick("benchmark", "true_errors", "rounds"),
+    script:
+        "../scripts/benchmark_grids.py"
+
+
+rule benchmark_models:
+    input:
+        KERNELS,
+    output:
+        table="results/benchmark_models.parquet",
+    log:
+        "logs/benchmark_models.log",
+    threads: ALL_CORES
+    params:
+        code=code_digest("benchmark_models"),
+        settings=pick("benchmark", "terms", "coupled_cells", "error", "rounds"),
+    script:
+        "../scripts/benchmark_models.py"
+
+
+rule benchmark_coverage:
+    input:
+        KERNELS,
+    output:
+        table="results/benchmark_coverage.parquet",
+    log:
+        "logs/benchmark_coverage.log",
+    threads: ALL_CORES
+    params:
+        code=code_digest("benchmark_coverage"),
+        settings=pick("benchmark", "data_sets"),
+    script:
+        "../scripts/benchmark_coverage.py"
+
+
 rule benchmark:
     input:
         rules.benchmark_curves.output,
-        tables=expand("results/benchmark_{name}.parquet", name=["speed_up", "scaling", "overheads"]),
+        rules.benchmark_grids.output,
+        tables=expand("results/benchmark_{name}.parquet", name=BENCHMARKS),
+        accuracy=[rules.true_error.output.table, rules.error_vs_tolerance.output.table],
     output:
         "results/benchmark.md",
     log:

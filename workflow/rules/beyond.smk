@@ -1,9 +1,11 @@
-# Beyond the paper: the collocation method and the exponential memory.
+# Beyond the paper: the collocation method, the control of the error in space, and the exponential
+# memory.
 
 
 def beyond_targets():
     return [
         *rules.error_vs_tolerance.output,
+        *rules.true_error.output,
         *rules.work_precision.output,
         *rules.cost_vs_steps.output,
     ]
@@ -22,6 +24,21 @@ rule error_vs_tolerance:
         settings=settings("error_vs_tolerance", "first_step"),
     script:
         "../scripts/error_vs_tolerance.py"
+
+
+rule true_error:
+    input:
+        KERNELS,
+    output:
+        **figure_files("true_error", "Beyond the paper"),
+    log:
+        "logs/true_error.log",
+    priority: EARLY
+    params:
+        code=code_digest("true_error"),
+        settings=settings("true_error"),
+    script:
+        "../scripts/true_error.py"
 
 
 rule work_precision:

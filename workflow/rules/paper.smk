@@ -13,7 +13,7 @@ RECORDED_PACKAGES = [
     "snakemake",
     "typst",
 ]
-REPORTED_RULES = [*PAPER_RULES, "error_vs_tolerance", "work_precision"]
+REPORTED_RULES = [*PAPER_RULES, "error_vs_tolerance", "true_error", "work_precision"]
 REPORT_FIGURES = [name for name in REPORTED_RULES if name != "table1_cpu_time"]
 REPORT_TABLES = [
     "claims",
@@ -23,6 +23,7 @@ REPORT_TABLES = [
     "open_costs",
     "error_vs_gamma",
     "error_vs_tolerance",
+    "true_error",
     "work_precision",
     "environment",
 ]

@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 from matplotlib.figure import Figure
-from toolkit import grid_solutions, peer
+from rivals import pycaputo_schemes, suite
 from toolkit.curves import draw_against_error, legend_above
 from toolkit.figure_job import figure_job
 from toolkit.job import Settings
@@ -13,14 +13,12 @@ from toolkit.stopwatch import best_in_turn
 
 
 def compute(settings: Settings) -> pd.DataFrame:
-    solved = grid_solutions.testbed(settings["gamma"], settings["dx"])
+    case = suite.throughout(settings["gamma"], settings["dx"], settings["t_end"])
     rows = []
-    for scheme, steps in product(peer.SCHEMES, settings["steps"]):
-        error, run = peer.best_graded(
-            scheme, solved, settings["t_end"], steps, settings["gradings"]
-        )
-        [seconds] = best_in_turn([run], settings["rounds"])
-        rows.append((scheme, float(steps), error, steps, seconds))
+    for scheme, steps in product(pycaputo_schemes.SCHEMES, settings["steps"]):
+        best = pycaputo_schemes.best_graded(scheme, case, steps, settings["gradings"])
+        [seconds] = best_in_turn([best.entry.run], settings["rounds"])
+        rows.append((scheme, float(steps), best.error, steps, seconds))
     theirs = pd.DataFrame(rows, columns=["method", "setting", "max_error", "steps", "cpu_time"])
     return pd.concat([precision_table(settings), theirs])
 

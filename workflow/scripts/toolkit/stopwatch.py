@@ -12,6 +12,8 @@ from threadpoolctl import threadpool_limits
 ENOUGH_TICKS = 30
 # A short call is repeated for this long in each of its turns.
 _TURN_SECONDS = 0.05
+# A call this long has averaged over the noise, and gets no further turn.
+_LONG_SECONDS = 1
 _LONGEST_TICK = 5
 
 
@@ -46,6 +48,6 @@ def best_in_turn(calls: Sequence[Callable[[], object]], rounds: int) -> list[flo
     with threadpool_limits(1):
         for _, (index, call) in product(range(rounds), enumerate(calls)):
             deadline = time.process_time() + _TURN_SECONDS
-            while time.process_time() < deadline:
+            while time.process_time() < deadline and not _LONG_SECONDS < best[index] < math.inf:
                 best[index] = min(best[index], seconds_of(call))
     return best
