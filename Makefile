@@ -24,6 +24,8 @@ benchmark: .venv/installed-benchmark
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
+	@# Under PYTHONDONTWRITEBYTECODE, each job would compile these anew.
+	$(BIN)/python -m compileall -q src workflow
 	touch $@
 
 .venv/installed-%: .venv/installed

@@ -54,12 +54,20 @@ def _content_hash(file: Path) -> bytes:
 
 @cache
 def _direct_imports(file: Path) -> frozenset[Path]:
-    statements = ast.walk(ast.parse(file.read_bytes(), filename=str(file)))
+    statements = _statements(ast.parse(file.read_bytes(), filename=str(file)))
     files = {found for node in statements for found in _files_named_by(node, file) if found}
     if file == PACKAGE / "__init__.py":
         # It only re-exports `exact`. Code that uses it says `from subdiffusion import exact`.
         files -= {module_file("subdiffusion.exact")}
     return frozenset(files)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but far quicker, as it enters no expression."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _statements(child)
 
 
 def _files_named_by(node: ast.AST, importer: Path) -> Iterator[Path | None]:

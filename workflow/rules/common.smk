@@ -19,7 +19,8 @@ KERNELS = ".snakemake/kernels_compiled"
 # A timed rule asks for this many, and so runs alone: Snakemake lowers the number to --cores.
 ALL_CORES = 4096
 # Priorities. Timed rules go first, so that no core idles while they wait; then the longest others.
-FIRST, EARLY = 2, 1
+# The scheduler adds them up, so a timed rule must outweigh an early job on every core.
+FIRST, EARLY = ALL_CORES, 1
 
 
 def read_settings():

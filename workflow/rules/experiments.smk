@@ -129,6 +129,7 @@ rule experiment_case:
         "logs/experiments/{experiment}/case-{case}.log",
     wildcard_constraints:
         case="[0-9][0-9][0-9]+",
+    priority: EARLY
     params:
         code=code_digest("experiment_case", "exact"),
         settings=experiment_case_settings,

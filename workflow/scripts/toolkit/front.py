@@ -57,7 +57,7 @@ def _trapezoidal(gamma: float, rates: np.ndarray, start: np.ndarray, t: np.ndarr
         for _ in range(_MAX_ITERATIONS):
             u[n] = (known + own * reaction) / (1 + own * rates)
             previous, reaction = reaction, _reaction(u[n])
-            if own * np.abs(reaction - previous).max() < 1e-14:
+            if own * np.abs(reaction - previous).max() < 1e-12:
                 break
         else:
             raise ArithmeticError(f"the reference needs shorter steps at t = {t[n]:g}")
