@@ -450,14 +450,14 @@ to its error. In units of the tolerance, the largest error is #worst("collocatio
 #worst("trial_and_error") for T&E and #worst("predictive") for the predictive method. In @precision, the most accurate T&E run has
 #achieved("trial_and_error")\; the most accurate collocation run has #achieved("collocation").
 
-#plot("error_vs_tolerance", placement: none)[
+#plot("error_vs_tolerance")[
   Largest error in time alone, within the steps too, over the tolerance. Markers give the worst
   tolerance and bands reach to the best: $tau =$ #given("error_vs_tolerance", "tols") for the
   paper’s controllers, and #given("error_vs_tolerance", "collocation_tols") for collocation. We add
   (d) random initial values, (e) a periodic source and (f) a source that switches on and off.
 ] <obedience>
 
-#plot("work_precision", placement: none)[
+#plot("work_precision")[
   Cost against the error in time on the testbed, with $gamma =$ #given("work_precision", "gamma"),
   to $t =$ #given("work_precision", "t_end"). The graded mesh has
   $t_n prop n^((2 - gamma) slash gamma)$. For collocation too, work counts the vectors that are
@@ -472,11 +472,13 @@ sources. The true error is at most #two(calc.max(..ratios("error_over_tol"))) ti
 The solver’s own estimate is above the true error in #ratios("estimate_over_error").filter(r => r >= 1).len()
 of the #tables.true_error.len() runs.
 
-#plot("true_error", placement: none)[
+#plot("true_error")[
   Errors in space and time together. The references are exact solutions and Laplace inversion. For
   the Fisher–KPP front it is a cosine series with an extrapolated trapezoidal rule, which cannot
   judge a tolerance below $10^(-5)$.
 ] <true-error>
+
+#place.flush()
 
 = Conclusion
 
