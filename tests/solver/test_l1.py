@@ -5,7 +5,8 @@ import mpmath
 import numpy as np
 import pytest
 from problems import WALLS, X, orders, sine
-from toolkit import grid_solutions, peer
+from rivals import pycaputo_schemes, suite
+from toolkit import grid_solutions
 from toolkit.meshes import graded_mesh
 
 import subdiffusion as sd
@@ -61,7 +62,7 @@ def test_stability_and_the_maximum_principle_on_random_meshes(seed):
 
 def test_pycaputo_gives_the_same_answer():
     mesh = graded_mesh(10, 200, 3)
-    _, theirs = peer.solve_testbed("pycaputo_l1", sine(), mesh)
+    _, theirs = pycaputo_schemes.solve("pycaputo_l1", suite.testbed(), mesh)
     assert np.abs(sd.solve(sine(), 10, sd.GivenMesh(mesh)).u[:, 1:-1] - theirs).max() < 1e-10
 
 

@@ -43,8 +43,8 @@ def _race(
     settings: Settings,
 ) -> dict[str, object]:
     ours = partial(sd.solve, case.problem, settings["t_end"], method)
-    our_time, their_time = best_in_turn([ours, theirs], settings["rounds"])
     solution, result = ours(), theirs()
+    our_time, their_time = best_in_turn([ours, theirs], settings["rounds"])
     return {
         "race": name,
         "steps": solution.stats.steps,
