@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, fields
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -33,10 +34,15 @@ class Method(ABC):
 
     def _settings(self) -> dict[str, Any]:
         settings: dict[str, Any] = {"method": type(self).__name__}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            settings[field.name] = value if type(value) is float else np.asarray(value).tolist()
+        for name in _options_of(type(self)):
+            value = getattr(self, name)
+            settings[name] = value if type(value) is float else np.asarray(value).tolist()
         return settings
+
+
+@cache
+def _options_of(kind: type[Method]) -> list[str]:
+    return [field.name for field in fields(kind)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from subdiffusion._stepping.loop import Request, run
 from subdiffusion._stepping.progress import ProgressBar
 
 _KINDS = (Problem, Coupled, System)
+_DEFAULT_METHOD = Collocation()
 
 
 def solve(
@@ -59,7 +60,7 @@ def solve(
     if not isinstance(problem, _KINDS):
         checks.refuse("problem", problem, "a Problem, a Coupled or a System")
     if method is None:
-        method = Collocation()
+        method = _DEFAULT_METHOD
     elif not isinstance(method, Method):
         allowed = (
             "Collocation(), TrialAndError(tol), Predictive(tol), FixedStep(dt) or GivenMesh(t)"

@@ -27,6 +27,7 @@ class Modes(NamedTuple):
     shortest: float
 
 
+@lru_cache(maxsize=64)
 def kernel_modes(terms: tuple[Term, ...], shortest: float, longest: float, digits: int) -> Modes:
     """Modes in order of rate, with a relative error below 10^−digits between those lags.
 

@@ -98,9 +98,12 @@ class CollocationScheme(Scheme):
             if not space.time_dependent:
                 self._pull += space.forcing(_ANY_TIME)
 
-        known = space.mass(self.memory.recall(lags))
         self._own_work += points.values.size
-        subtract_from(self._pull, known)
+        if clock.anchor or clock.offset:
+            known = space.mass(self.memory.recall(lags))
+            subtract_from(self._pull, known)
+        else:
+            known = self._pull.repeat(lags.size, axis=0)
         data = None
         if space.time_dependent or space.nonlinear:
             times = clock.data_times(lags)

@@ -42,7 +42,7 @@ class Line(Space):
         self._bands = np.zeros((4, x.size))
         self._bands[0] = fluxes.volumes(x, power)
         self.transfer_rates = fluxes.transfer_rates(x, problem.diffusivity, problem.drift, power)
-        self._bands[1:3, :-1] = self.transfer_rates
+        self._bands[1, :-1], self._bands[2, :-1] = self.transfer_rates
         # What the constant data add to f. The ends that are functions add theirs when asked.
         self._constant = np.zeros((1, x.size))
         self._ends: list[_End] = []
@@ -57,12 +57,16 @@ class Line(Space):
         elif problem.source:
             self._constant += self.mass(np.full((1, x.size), problem.source, float))
         functions = [self._source, *[end.value for end in self._ends]]
-        self.time_dependent = any(each and not each.is_steady for each in functions)
-        self._steady_forcing = None if any(functions) else self._constant
+        self.time_dependent = False
+        if any(functions):
+            self.time_dependent = any(each and not each.is_steady for each in functions)
+        else:
+            self._steady_forcing = self._constant
         if problem.reaction is not None:
             self._reaction = Sampler("reaction", problem.reaction, x.size, self.vectorized, x)
             self.nonlinear, self.autonomous = True, self._reaction.is_steady
         self._no_slope = np.zeros(x.size)
+        # Factors by the bytes of their shifts, or the bare pivots of an L1 step by its shift.
         self._latest: tuple[bytes | float, Any] = (b"", None)
         self.initial = checks.profile("initial", problem.initial, x)
 
@@ -89,14 +93,12 @@ class Line(Space):
         return tridiagonal.largest_response(self._bands, factors.inverse_pivots, rows, shift)
 
     def linear_step(self, shift: float, u: Array, t: float, history: Array) -> Array:
-        if self._latest[0] != shift:
-            factors = tridiagonal.TridiagonalFactors(self._bands, np.array([shift]), self._no_slope)
-            self._latest = shift, factors
-        pivots = self._latest[1].inverse_pivots
         forcing = self._steady_forcing
         if forcing is None:
             forcing = self.forcing(np.array([t]))
-        tridiagonal.linear_step(self._bands, pivots, u, forcing, history)
+        if is_new := self._latest[0] != shift:
+            self._latest = shift, np.empty((u.size, 1))
+        tridiagonal.linear_step(self._bands, shift, is_new, self._latest[1], u, forcing, history)
         return history
 
     def constrained(self, u: Array, t: float) -> Array:

@@ -115,9 +115,13 @@ def _larger(largest: float, z: complex) -> float:
 
 
 @kernel
-def linear_step(bands: Array, inverses: Array, u: Array, forcing: Array, row: Array) -> None:
+def linear_step(
+    bands: Array, shift: float, is_new: bool, inverses: Array, u: Array, forcing: Array, row: Array
+) -> None:
     """Turn the history `row` into an L1 step's increment. On a small grid, calls are the cost."""
-    change = np.empty((1, u.size))
+    change = np.zeros((1, u.size))
+    if is_new:
+        eliminate(bands, np.full(1, shift), change[0], inverses)
     multiply(bands, u.reshape(1, -1), change)
     for i in range(u.size):
         row[0, i] = change[0, i] + forcing[0, i] - (row[0, i] if bands[0, i] else 0.0)
