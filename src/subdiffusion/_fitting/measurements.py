@@ -29,11 +29,12 @@ class Measurements:
         """Measured less predicted, or the same of their logarithms, over each row's sigma.
 
         A trial may predict 0 or less. So below `floor` times the measured value, the logarithm
-        bends into a straight line through 0.
+        goes on along its tangent.
         """
         if self.is_log:
-            misfit = np.arcsinh(0.5 / floor) - np.arcsinh(0.5 / floor * predicted / self.value)
-            return misfit * self._weights
+            ratio = predicted / self.value
+            logarithm = np.log(np.maximum(ratio, floor)) + np.minimum(ratio / floor - 1, 0)
+            return -logarithm * self._weights
         return (self.value - predicted) * self._weights
 
     @cached_property

@@ -25,7 +25,7 @@ class Stage(NamedTuple):
     least_rms: float
     """or of this share of the data's spread, if that is more."""
     log_floor: float
-    """Where the logarithm of a prediction bends, as a share of the measured value."""
+    """Where the logarithm of a prediction turns straight, as a share of the measured value."""
     is_second_order: bool
     """Whether a derivative takes two solves."""
     goal: float
@@ -33,7 +33,7 @@ class Stage(NamedTuple):
 
 
 ROUGH = Stage(noise=1e-5, least_rms=1.0, log_floor=3e-2, is_second_order=False, goal=0.1)
-FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, goal=0.02)
+FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, goal=0.01)
 
 # Tolerances as shares of the largest |u|. The finest is the least that an `Interval` promises.
 _FIRST_TOLERANCE = 1e-4
@@ -148,7 +148,8 @@ class Residuals:
     def whole_solution(self, trial: Trial) -> Solution:
         """The solution at every time, if it can be had. It warns as any solve does."""
         if self._t_eval is not None:
-            for tolerance in (min(self._tolerance, 1e-6), _FIRST_TOLERANCE):
+            wanted = self._tolerance if self._rival else min(self._tolerance, Collocation.tol)
+            for tolerance in (wanted, 10 * _FIRST_TOLERANCE):
                 with suppress(*FAILURES):
                     method = Collocation(tolerance * self._size, _RTOL)
                     return solve(trial.problem, self._t_eval[-1], method)

@@ -131,11 +131,14 @@ class Summary:
     def _ordinary_line(self, ordinary: Estimate) -> str:
         line = f"With {self.at_one}: rms {ordinary.rms:.3g}"
         free = [name for name in ordinary.values if name not in self.orders]
-        if ordinary.converged:
-            shown = [f"{name} = {ordinary.shown(name)}" for name in free]
-        else:
+        if not ordinary.converged:
             line += " where the search stopped, short of a clear minimum"
-            shown = [f"{name} = {ordinary.values[name]:.3g}" for name in free]
+        shown = [
+            f"{name} = {ordinary.shown(name)}"
+            if self.prefers_ordinary or (ordinary.converged and name in ordinary.remarks)
+            else f"{name} = {ordinary.values[name]:.3g}"  # A beaten model has no use for errors.
+            for name in free
+        ]
         return ", ".join([line, *map(_unbroken, shown)]) + "."
 
 

@@ -83,7 +83,7 @@ def _check_separation(
     correlations[np.ix_(is_tied, is_tied)] = np.clip(directions.T @ directions, -1, 1)
 
     # A valley may also be resolved, but so long that its curve, not its slope, sets the limits.
-    is_vague = (result.half_widths > np.abs(point)) & slopes.has_effect
+    is_vague = (result.half_widths > np.abs(point) / 2) & slopes.has_effect
     is_pair = (np.abs(correlations) > _INSEPARABLE_CORRELATION) & np.outer(is_vague, is_vague)
     is_tied |= is_pair.sum(axis=1) > 1
     is_tied &= is_tied.sum() > 1
@@ -138,7 +138,7 @@ def _check_widths(result: Uncertainty, slopes: Linearisation, point: Array) -> N
 
 def _why_unfinished(minimum: Minimum) -> str:
     residuals, data = minimum.residuals, minimum.residuals.data
-    is_lost = minimum.best.predicted < 3 * FINE.log_floor * data.value
+    is_lost = minimum.best.predicted < FINE.log_floor * data.value
     if data.is_log and is_lost.any():
         return (
             f"the model gives almost 0 at t = {data.t[is_lost][0]:g}, which log residuals cannot "
