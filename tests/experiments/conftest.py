@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 from subdiffusion._cli import main
 
@@ -27,11 +28,14 @@ def out(tmp_path):
 
 
 @pytest.fixture
-def run(write, out):
-    """Run such a file from the command line, and return its summary."""
+def run(write, out, monkeypatch):
+    """Run such a file from the command line, and return its summary. Rendering is slow."""
 
-    def run(status=0, **changes):
-        assert main(["run", str(write(**changes)), "--out", str(out)]) == status
+    def run(status=0, rendered=False, **changes):
+        with monkeypatch.context() as patch:
+            if not rendered:
+                patch.setattr(Figure, "savefig", lambda _, path, **options: path.touch())
+            assert main(["run", str(write(**changes)), "--out", str(out)]) == status
         return pd.read_parquet(out / "summary.parquet")
 
     return run

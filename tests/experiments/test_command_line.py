@@ -20,7 +20,8 @@ EXACT = "mittag_leffler(-t^gamma, gamma) * sin(x)"
 
 
 def test_sweep_writes_summary_solutions_and_figure(run, out, capsys):
-    table = run(sweep={"cells": [10, 20]}, exact=EXACT, description=r"$5 or 10% of $\frac{ _^")
+    description = r"$5 or 10% of $\frac{ _^"
+    table = run(rendered=True, sweep={"cells": [10, 20]}, exact=EXACT, description=description)
     assert table.attrs["format_version"] == 1
     assert table["cells"].tolist() == [10, 20]
     assert table["max_error"][0] / table["max_error"][1] == pytest.approx(4, rel=0.02)
@@ -73,7 +74,7 @@ def test_grid_error_leaves_out_the_error_in_time(run):
 
 def test_failed_case_keeps_its_partial_solution_and_the_other_cases(run, out, capsys):
     keys = {"gamma": 1, "initial": 1, "left": "reflecting", "right": "reflecting", "t_end": 2}
-    table = run(1, reaction="k * u^2", sweep={"k": [1, -1]}, **keys)
+    table = run(1, rendered=True, reaction="k * u^2", sweep={"k": [1, -1]}, **keys)
     assert table["status"].tolist() == ["failed", "solved"]
     blown_up, decayed = (sd.read_parquet(out / file) for file in table["file"])
     assert blown_up.t[-1] == pytest.approx(1, abs=0.01)

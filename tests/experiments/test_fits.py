@@ -76,7 +76,7 @@ def test_a_failed_group_loses_no_other_and_names_stay_text(run, data, out, capsy
     groups[1].loc[3, "Signal"] = np.nan
     groups[2]["Time"], groups[3]["Signal"], groups[4] = 0, np.nan, groups[4][:-2]
     pd.concat(groups).to_csv(data, index=False)
-    summary = run(1, **keys(by="case"))
+    summary = run(1, rendered=True, **keys(by="case"))
     assert summary["by_case"].tolist() == names
     assert summary["status"].eq("solved").tolist() == [True, True, False, False, True]
     assert summary["t_reached"][4] == T[-3]
@@ -86,7 +86,7 @@ def test_a_failed_group_loses_no_other_and_names_stay_text(run, data, out, capsy
     assert "Dropped 1 row with an empty value (row 17)" in printed.out
     assert "case 3 (by_case = only t = 0): " in printed.err
     assert "no row of this group is complete" in summary["message"][3]
-    assert (out / "trial.png").exists()
+    assert (out / "trial.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_when_every_group_fails_the_results_say_so(run, data, out):
