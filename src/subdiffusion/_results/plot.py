@@ -120,6 +120,8 @@ def _draw_map(
     )
     axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=name, extend=beyond)
     axes.set(ylabel="$t$", yscale="log" if start else "linear")
+    if start and t[-1] > 100 * t[0]:  # Laying out the minor ticks would take most of the time.
+        axes.minorticks_off()
 
 
 def _distinct(places: Array) -> NDArray[np.bool_]:
