@@ -72,7 +72,8 @@ def _converted(value: ArrayLike, kinds: str, kind: type, dtype: type) -> NDArray
         if array.dtype.kind in kinds or (
             array.dtype.kind == "O" and all(isinstance(v, kind) for v in array.flat)
         ):
-            return array.astype(dtype)
+            with np.errstate(over="ignore"):  # mpmath 1.3 warns on the way to inf.
+                return array.astype(dtype)
     except (ValueError, TypeError, OverflowError):
         pass
     return None
