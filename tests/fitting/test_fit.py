@@ -168,3 +168,12 @@ def test_observe_may_look_between_the_times_of_the_data():
     data = {"t": TIMES, "value": exact.mittag_leffler(-0.3 * (TIMES / 2) ** 0.7, 0.7)}
     result = sd.fit(decay, data, START, observe=lambda solution, t: solution(t / 2)[:, 0])
     assert result.values == pytest.approx({"gamma": 0.7, "K": 0.3}, rel=1e-5)
+
+
+def test_a_loggers_many_readings():
+    t = np.linspace(0, 10, 25_000)
+    value = noisy(np.exp(-0.3 * t))
+    result = sd.fit(lambda K: decay(1, K), {"t": t, "value": value}, {"K": 1})
+    (rate,), covariance = optimize.curve_fit(lambda t, K: np.exp(-K * t), t, value)
+    assert result.values["K"] == pytest.approx(rate, abs=0.02 * covariance[0, 0] ** 0.5)
+    assert result.errors["K"] == pytest.approx(covariance[0, 0] ** 0.5, rel=0.01)

@@ -13,6 +13,7 @@ from subdiffusion._fitting.parameters import FAILURES, Parameters, quietly
 from subdiffusion._fitting.wording import assigned
 from subdiffusion._methods import Collocation
 from subdiffusion._refinement.effort import CappedCollocation, work_of
+from subdiffusion._refinement.passes import EARLIEST
 from subdiffusion._results.solution import Solution, SolverError
 from subdiffusion._solve import solve
 
@@ -43,6 +44,8 @@ _TIGHTER = 30
 _RTOL = 1e-12
 # A trial that costs so much more than the best point so far is given up.
 _COSTLIER, _SPARE_STEPS, _SPARE_WORK = 30, 2000, 3e5
+# Beyond so many times, a solve that keeps its interpolant is cheaper than one that saves each.
+_MANY_TIMES = 20_000
 # A search that goes well takes under 15 solves for each free value.
 _PATIENCE, _FAR_BEHIND = 15, 3
 
@@ -83,7 +86,10 @@ class Residuals:
         self.failure = ""
         """Where and why the last trial failed."""
         self._on_solve, self._rival, self._solves = on_solve, rival, 0
-        self._t_eval: Array | None = np.union1d(data.t, 0.0)
+        times = np.union1d(data.t, 0.0)
+        is_dense = times.size > _MANY_TIMES and times[1] >= EARLIEST * times[-1]
+        self._t_eval: Array | None = None if is_dense else times
+        self._sampled_times = times[1 :: 1 + times.size // 100]
         self._tolerance, self._rtol = _FIRST_TOLERANCE, _FIRST_TOLERANCE
         self._size = float(np.abs(data.value).max()) or 1.0
         self._pacemaker: Solution | None = None
@@ -122,7 +128,8 @@ class Residuals:
     def follow(self, trial: Trial) -> None:
         """Scale the solves to come by this one, which is the best so far."""
         self._pacemaker, self._rtol = trial.solution, _RTOL
-        self._size = float(np.abs(trial.solution.u[1:]).max()) or self._size
+        with quietly():
+            self._size = float(np.abs(trial.solution(self._sampled_times)).max()) or self._size
 
     def calibrate(self, trial: Trial, stage: Stage) -> Trial:
         """Set the tolerance for this stage near `trial`, and return that solved anew."""

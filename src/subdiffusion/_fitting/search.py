@@ -7,16 +7,18 @@ import numpy as np
 
 from subdiffusion._arrays import Array
 from subdiffusion._fitting.linearisation import Linearisation
-from subdiffusion._fitting.measurements import rms
 from subdiffusion._fitting.residuals import FINE, ROUGH, Residuals, Trial
+from subdiffusion._fitting.scan import scan
 
 # A search that ends within so many standard errors of the minimum has converged.
 _NEAR_ENOUGH = 0.1
+# A change of this share of the data's spread confirms any fit, even one to exact data.
+_UNSEEN = 3e-6
 _MAX_ROUNDS = 6
 _MAX_TRIALS_A_ROUND = 30
 # A fit that leaves this share of the data's spread may be in the wrong valley.
 POOR = 0.5
-_MAX_DECADES = 15
+# Lower, and a weak parameter sinks through the decades, from where it is slow to come back.
 _FIRST_KNEE = 1e-3
 # In the coordinates of a round, where 1 is a factor of e.
 _NEAR_BOUND, _BEYOND_BOUND = 4.0, 1e-6
@@ -36,11 +38,8 @@ class Minimum(NamedTuple):
 def search(residuals: Residuals, start: Trial) -> Minimum:
     slopes = _roughly(residuals, start)
     is_doubtful = slopes.trial.rms > POOR or not slopes.has_effect.all() or slopes.distance > 1
-    if (
-        is_doubtful
-        and not residuals.is_hopeless(slopes.trial)
-        and (other := _scan(residuals, start))
-    ):
+    is_doubtful &= not residuals.is_hopeless(slopes.trial)
+    if is_doubtful and (other := scan(residuals, start)):
         slopes = min(slopes, _roughly(residuals, other), key=lambda found: found.trial.rms)
     if residuals.is_hopeless(slopes.trial) and slopes.distance > ROUGH.goal:
         return Minimum(residuals, slopes, slopes.trial, has_converged=False, is_confirmed=False)
@@ -50,9 +49,7 @@ def search(residuals: Residuals, start: Trial) -> Minimum:
     best = _stepped(residuals, slopes)
     confirmed = residuals.confirm(best.point)
     change = np.linalg.norm(confirmed.residuals - best.residuals) if confirmed else np.inf
-    expected = max(
-        _NEAR_ENOUGH * best.rms, 30 * FINE.noise * FINE.least_rms * best.residuals.size**0.5
-    )
+    expected = max(_NEAR_ENOUGH * best.rms, _UNSEEN * best.residuals.size**0.5)
     has_converged = slopes.distance <= _NEAR_ENOUGH
     return Minimum(residuals, slopes, confirmed or best, has_converged, bool(change <= expected))
 
@@ -148,34 +145,3 @@ def _stepped(residuals: Residuals, slopes: Linearisation) -> Trial:
     is_short = length > 0 and slopes.distance <= 1
     trial = residuals.at(point) if is_short else None
     return trial if trial and trial.rms <= slopes.trial.rms + slopes.noise else slopes.trial
-
-
-def _scan(residuals: Residuals, start: Trial) -> Trial | None:
-    """A better start, from moving one value at a time by decades. This gets off a plateau."""
-    best = start = residuals.calibrate(start, ROUGH)
-    for index in np.flatnonzero(~residuals.parameters.is_order).tolist():
-        best = _best_decade(residuals, best, index)
-    return None if best is start else best
-
-
-def _best_decade(residuals: Residuals, centre: Trial, index: int) -> Trial:
-    def moved(decades: int) -> Array:
-        point = centre.point.copy()
-        point[index] *= 10.0**decades
-        return residuals.parameters.clipped(point)
-
-    best, ends = centre, {-1: (centre, 0.0), 1: (centre, 0.0)}
-    for decades in range(1, _MAX_DECADES + 1):
-        for sign, (last, last_change) in list(ends.items()):
-            point = moved(sign * decades)
-            trial = residuals.at(point) if point[index] != last.point[index] else None
-            change = rms(trial.residuals - last.residuals) if trial else 0.0
-            if trial and trial.rms < 0.99 * best.rms:
-                best = trial
-                residuals.follow(best)
-            is_fading = max(2 * change, residuals.noise) < last_change < 0.1 * last.rms
-            if trial is None or trial.rms > 1.01 * best.rms or is_fading:
-                del ends[sign]
-            else:
-                ends[sign] = trial, change
-    return best

@@ -29,7 +29,7 @@ from subdiffusion._stepping.step import Step
 from subdiffusion._tolerance import FINEST_RELATIVE, Tolerance
 
 # The share of the run from which the bound holds for rough data, if `t_eval` does not say.
-_EARLIEST = 1e-6
+EARLIEST = 1e-6
 # The confirming pass has this much more degree, in space and in time, and this share of `tol`.
 _EXTRA_DEGREE = 2
 _FINER = 0.125
@@ -74,7 +74,7 @@ class Refinement:
         # A short first step takes several trials to find, which the next pass is spared.
         self._first_step = math.inf
         wanted = _positive(request.t_eval)
-        self._earliest = float(wanted[0]) if wanted.size else _EARLIEST * request.t_end
+        self._earliest = float(wanted[0]) if wanted.size else EARLIEST * request.t_end
         self._survey = Survey(
             problem, request.t_end, request.breakpoints, method.tol, method.rtol, self._earliest
         )
@@ -106,7 +106,7 @@ class Refinement:
         if jumps and wanted.size:
             anchors = np.array([0.0, *jumps])
             waits = wanted - anchors[anchors.searchsorted(wanted) - 1]
-            lag = float(waits[waits >= min(lag, _EARLIEST * request.t_end)].min())
+            lag = float(waits[waits >= min(lag, EARLIEST * request.t_end)].min())
         self._covered = Accuracy(math.inf, self._earliest * is_rough, lag, jumps)
         self._mesh = self._survey.graded(self._mesh, layers, lag * self._earliness)
 
