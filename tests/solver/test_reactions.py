@@ -96,3 +96,25 @@ def test_a_mesh_on_which_newton_keeps_failing_stalls():
     problem = sd.Problem(1, np.linspace(0, 1, 11), 0, left=sd.Dirichlet(1), reaction=dead_core)
     with pytest.raises(sd.SolverError, match="stalled"):
         sd.solve(problem, 1, sd.FixedStep(0.01))
+
+
+@pytest.mark.parametrize("tol", [1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize(
+    ("start", "rate"),
+    [
+        (0.0, lambda u: 2 - u / (1e-8 + u)),
+        (0.0, lambda u: 2 - u / (1e-10 + u)),
+        (0.5, lambda u: 1 - 0.5 * np.heaviside(u - 0.5, 0.0)),
+        (0.5, lambda u: 1 - 0.5 * np.heaviside(u - 0.5, 0.5)),
+    ],
+)
+def test_a_start_on_a_steep_slope_is_not_taken_for_rest(start, rate, tol):
+    alone = well_mixed(1, start, lambda u, x, t: rate(u))
+    decaying = well_mixed(1, 1.0, lambda u, x, t: -u)
+    for problem in (
+        alone,
+        sd.Coupled({"steep": alone, "other": decaying}),
+        sd.System(1, None, [start, 1], reaction=lambda u, t: [rate(u[0]), -u[1]]),
+    ):
+        end = sd.solve(problem, 1, sd.Collocation(tol)).u[-1].flat[0]
+        assert end == pytest.approx(1, abs=tol)

@@ -20,6 +20,14 @@ _MOVED = 0.03
 # only to this share of what it leaves out, which is enough to choose the next length.
 _HOPELESS = 3.0
 _ROUGHLY = 0.1
+# At a jump or a sharp bend of N the slope is huge, and makes every correction look negligible. An
+# unknown that owes this share of its increment to the last one is tried so many negligible lengths
+# farther on, and the iteration resumes from there if the root lies beyond.
+_CREEPING = 0.05
+_LEAP = 30.0
+_MOST_LEAPS = 3
+# A correction below this share of an unknown, or of a leap, is rounding.
+_ROUNDING = 1e-13
 
 
 class Stages:
@@ -64,9 +72,10 @@ class Stages:
         coefficients, changes = np.zeros((degree, u.size)), np.zeros((degree, u.size))
         stages = u[None].repeat(degree, axis=0)
         slopes, negligible, last, moved, first = 0, 0.0, 0.0, 0.0, 0.0
+        change = residual = changes
 
         def correct() -> float | None:
-            nonlocal slopes, negligible, last, moved, first
+            nonlocal slopes, negligible, last, moved, first, change, residual
             if slopes:
                 reaction = space.reaction(stages, times)
                 residual = self._residual(coefficients, changes, reaction)
@@ -103,7 +112,21 @@ class Stages:
             self.is_rough = is_hopeless and negligible < last < _ROUGHLY * left_out
             return 0.0 if self.is_rough else last / negligible
 
-        newton.iterate(correct, _NOISE)
+        for _ in range(_MOST_LEAPS):
+            newton.iterate(correct, _NOISE)
+            leaps, length = np.zeros(u.size), _LEAP * negligible
+            if self.is_rough or not find_leaps(u, change, changes, residual, length, leaps):
+                break
+            constant = np.linalg.solve(values, np.ones((degree, 1)))
+            reaction = space.reaction(stages + leaps, times)
+            beyond = self._residual(coefficients + constant * leaps, changes + leaps, reaction)
+            leaps *= (beyond * leaps > 0).all(axis=0)
+            if not leaps.any():
+                break
+            coefficients += constant * leaps
+            changes += leaps
+            stages += leaps
+            slopes = 1
         return coefficients
 
     def _residual(self, coefficients: Array, changes: Array, reaction: Array) -> Array:
@@ -147,3 +170,20 @@ def apply_correction(
         last = max(last, abs(coefficients[degree - 1, i]))
         before = max(before, abs(coefficients[degree - 2, i]))
     return largest, (last * (last / before) if last < before else last) / (4 * degree)
+
+
+@kernel
+def find_leaps(
+    u: Array, change: Array, changes: Array, residual: Array, length: float, leaps: Array
+) -> bool:
+    """Set `leaps` to ±`length` where an unknown creeps while all stages push it one way."""
+    degree, is_any = len(change), False
+    for i in range(u.size):
+        latest, in_all, push = 0.0, 0.0, 0.0
+        for k in range(degree):
+            latest, in_all = max(latest, abs(change[k, i])), max(in_all, abs(changes[k, i]))
+            push += np.sign(residual[k, i])
+        least = max(_CREEPING * in_all, _ROUNDING * max(abs(u[i]), length))
+        if abs(push) == degree and latest > least:
+            leaps[i], is_any = length * push / degree, True
+    return is_any
