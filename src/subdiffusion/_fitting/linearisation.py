@@ -96,6 +96,11 @@ class Linearisation:
         blur = _ABOVE_NOISE * self.noise * np.sqrt(residuals.size)
         return self.best_step[2] / max(float(scatter), blur)
 
+    @property
+    def distance_left(self) -> float:
+        """A guess at the distance after the best step. The better the fit, the less is left."""
+        return self.distance * float(np.clip(3 * self.trial.rms, 0.2, 1))
+
 
 def _slope(residuals: Residuals, trial: Trial, index: int, hint: float) -> Slope:
     """`hint` is the sensitivity at an earlier point, or 0. It spares resizing the step."""

@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     is_second_order: bool
     """Whether a derivative takes two solves."""
     goal: float
-    """The distance to the minimum at which it takes its last step, in standard errors."""
+    """The distance to the minimum that its last step may leave, in standard errors."""
 
 
 ROUGH = Stage(noise=1e-5, least_rms=1.0, log_floor=3e-2, is_second_order=False, goal=0.1)
@@ -40,6 +40,8 @@ FINE = Stage(noise=2e-6, least_rms=0.05, log_floor=1e-3, is_second_order=True, g
 _FIRST_TOLERANCE = 1e-4
 _FINEST_TOLERANCE = 1e-10
 _TIGHTER = 30
+# A near miss is not worth solves that are so much tighter.
+_SLACK = 3
 # Lets a solve pass a peak between the data's times that is far above the values at them.
 _RTOL = 1e-12
 # A trial that costs so much more than the best point so far is given up.
@@ -141,7 +143,7 @@ class Residuals:
         trial = self.at(trial.point) or trial._replace(residuals=self._misfit(trial.predicted))
         while self._tolerance > _FINEST_TOLERANCE and (finer := self.at(trial.point, _TIGHTER)):
             error = rms(finer.residuals - trial.residuals)
-            if error <= allowed:
+            if error <= _SLACK * allowed:
                 break
             trial, error, self._tolerance = finer, error / _TIGHTER, self._tolerance / _TIGHTER
         self.noise = max(error, allowed)

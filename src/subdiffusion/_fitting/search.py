@@ -41,7 +41,7 @@ def search(residuals: Residuals, start: Trial) -> Minimum:
     is_doubtful &= not residuals.is_hopeless(slopes.trial)
     if is_doubtful and (other := scan(residuals, start)):
         slopes = min(slopes, _roughly(residuals, other), key=lambda found: found.trial.rms)
-    if residuals.is_hopeless(slopes.trial) and slopes.distance > ROUGH.goal:
+    if residuals.is_hopeless(slopes.trial) and slopes.distance_left > ROUGH.goal:
         return Minimum(residuals, slopes, slopes.trial, has_converged=False, is_confirmed=False)
 
     trial = residuals.calibrate(_stepped(residuals, slopes), FINE)
@@ -74,7 +74,7 @@ def _descend(residuals: Residuals, slopes: Linearisation) -> Linearisation:
 
 
 def _is_over(residuals: Residuals, slopes: Linearisation) -> bool:
-    return slopes.distance <= residuals.stage.goal or residuals.is_hopeless(slopes.trial)
+    return slopes.distance_left <= residuals.stage.goal or residuals.is_hopeless(slopes.trial)
 
 
 class _Arrived(Exception):
