@@ -100,3 +100,11 @@ def test_whatever_might_reach_t_or_a_state_is_not_steady():
         counting,
     ]
     assert [k for k, function in enumerate(doubtful) if is_steady(function)] == []
+
+
+@pytest.mark.parametrize("t_end", [1e-9, 1])
+def test_a_steady_source_that_is_not_finite_stops_the_run_at_once(t_end):
+    problem = sd.Problem(0.5, [0, 1, 2], 0.0, source=lambda x, t: 1 / (x - 1))
+    with pytest.raises(sd.SolverError, match="source is not finite") as caught:
+        sd.solve(problem, t_end)
+    assert caught.value.t == 0

@@ -94,9 +94,10 @@ class CollocationScheme(Scheme):
             self._constrain(clock.data_time(0.0))
         u = self.u
         if self._pull is None:
-            self._pull = space.operator(u[None])
+            pull = space.operator(u[None])
             if not space.time_dependent:
-                self._pull += space.forcing(_ANY_TIME)
+                pull += space.forcing(_ANY_TIME)  # May raise, and then nothing is to be kept.
+            self._pull = pull
 
         self._own_work += points.values.size
         if clock.anchor or clock.offset:
