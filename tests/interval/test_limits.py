@@ -67,3 +67,10 @@ def test_a_blow_up_is_named():
 def test_progress_counts_the_passes(capsys):
     solution = sd.solve(sd.Problem(0.7, UNIT, 1.0), 1, progress=True)
     assert f"pass {solution.settings['passes']}, {solution.x.size} nodes" in capsys.readouterr().err
+
+
+def test_a_failure_before_the_first_saved_time_keeps_its_message():
+    problem = sd.Problem(0.6, sd.Interval(0, 1), 5.0, reaction=lambda u, x, t: u**3)
+    with pytest.raises(sd.SolverError, match="blows up") as caught:
+        sd.solve(problem, 10, sd.Collocation(1e-3), t_eval=[5, 10])
+    assert caught.value.partial.t.size == 0

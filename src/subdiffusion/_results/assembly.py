@@ -36,7 +36,7 @@ def solution_of(
         transports = [_transport(space, each, history) for each in space.species]
         body = Body(space.grid, *extent(species_of(problem)[0]), transports)
         history, x = history.columns(space.numbering.unknowns.ravel()), space.grid.x
-        if accuracy and history.t[:1] == 0:  # The data themselves, jumps and all.
+        if accuracy and 0 in history.t[:1]:  # The data themselves, jumps and all.
             history.rows[0] = np.concatenate([each.initial for each in space.species])
     return Solution(record.step_table, x, history, record.stats, settings, body, accuracy)
 
