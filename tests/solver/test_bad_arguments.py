@@ -73,3 +73,23 @@ def test_a_bad_problem_names_its_argument(name, value):
 def test_a_bad_argument_is_named(name, call):
     with pytest.raises(ValueError, match=f"^{name} .*must"):
         call()
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: sd.System(0.5, None, 1.0, reaction=lambda t, y: -y),
+        lambda: sd.Problem(0.5, [0, 1, 2], 0.0, source=lambda t, r: t * r),
+        lambda: sd.Problem(0.5, [0, 1, 2], 0.0, reaction=lambda x, u, t: -u),
+        lambda: sd.Problem(0.5, [0, 1, 2], 0.0, diffusivity=lambda x, t, u: 1 + u),
+        lambda: sd.Coupled({"a": sd.Problem(0.5, [0, 1, 2], 0.0)}, lambda t, x, u: {}),
+    ],
+)
+def test_arguments_named_in_another_order_warn(build):
+    with pytest.warns(UserWarning, match="in that order") as caught:
+        build()
+    assert caught[0].filename == __file__
+
+
+def test_a_solution_is_not_iterable():
+    assert not np.iterable(sd.solve(sd.Problem(0.5, [0, 1, 2], 0.0), 1))

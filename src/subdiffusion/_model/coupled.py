@@ -12,6 +12,7 @@ from subdiffusion._arrays import Array
 from subdiffusion._model.caputo import terms_of
 from subdiffusion._model.domain import Interval
 from subdiffusion._model.problem import Problem, extent
+from subdiffusion._model.signatures import warn_if_reordered
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,7 @@ class Coupled:
                 raise ValueError(f"the species {first_name!r} and {name!r} must {difference}")
         if self.reaction is not None and not callable(self.reaction):
             checks.refuse("reaction", self.reaction, "a function of (u, x, t)")
+        warn_if_reordered("reaction", self.reaction, "u, x, t")
 
 
 def species_of(problem: Problem | Coupled) -> list[Problem]:

@@ -13,7 +13,12 @@ from subdiffusion._arrays import Array
 from subdiffusion._model.boundaries import Boundary, Dirichlet, Neumann, Reflecting
 from subdiffusion._model.caputo import Caputo, checked_gamma, terms_of
 from subdiffusion._model.domain import Interval, Point
-from subdiffusion._model.signatures import depends_on_u, required_arguments, warn_if_misnamed
+from subdiffusion._model.signatures import (
+    depends_on_u,
+    required_arguments,
+    warn_if_misnamed,
+    warn_if_reordered,
+)
 
 RADIAL_POWER = {"slab": 0, "cylinder": 1, "sphere": 2}
 # dV is this times x^power dx.
@@ -76,6 +81,9 @@ class Problem:
         )
         for name in ("initial", "diffusivity", "drift"):
             warn_if_misnamed(name, getattr(self, name))
+        warn_if_reordered("source", self.source, "x, t")
+        for name in ("diffusivity", "reaction"):
+            warn_if_reordered(name, getattr(self, name), "u, x, t")
         self._check_initial(nodes)
         self._check_diffusivity(between)
         self._check_terms(between)

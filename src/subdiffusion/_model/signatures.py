@@ -50,3 +50,19 @@ def warn_if_misnamed(name: str, given: Any) -> None:
             f"{_RIGHT_FORMS[name]}. If x is meant, name the argument x",
             stacklevel=4,
         )
+
+
+def warn_if_reordered(name: str, given: Any, order: str) -> None:
+    """Warn of arguments named as in `order`, such as "u, x, t", but listed differently."""
+    arguments = required_arguments(given) if callable(given) else ()
+    expected = order.split(", ")
+    if len(arguments) != len(expected):
+        return
+    names = [each.lower() for each in arguments]
+    is_time_early = names[-1] not in _LIKE_THE_TIME and not _LIKE_THE_TIME.isdisjoint(names[:-1])
+    if is_time_early or (names != expected and sorted(names) == sorted(expected)):
+        warnings.warn(
+            f"{name} has the arguments ({', '.join(arguments)}), but they will receive ({order}). "
+            "Write them in that order",
+            stacklevel=4,
+        )

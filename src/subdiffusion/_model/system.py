@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from subdiffusion import _checks as checks
 from subdiffusion._model.caputo import Caputo, checked_gamma
+from subdiffusion._model.signatures import warn_if_reordered
 
 # Finding a pattern takes a call of the reaction for each unknown: seconds, at this many.
 _MOST_WITHOUT_JACOBIAN = 20_000
@@ -78,6 +79,8 @@ class System:
         if self.source is not None and not callable(self.source):
             checks.store(self, source=checks.profile("source", self.source, rows))
         self._check_reaction(size)
+        for name in ("reaction", "jacobian"):
+            warn_if_reordered(name, getattr(self, name), "u, t")
 
     def _check_reaction(self, size: int) -> None:
         if self.reaction is None:

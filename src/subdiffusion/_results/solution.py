@@ -64,6 +64,9 @@ class Solution:
         self._body = body
         self._accuracy = accuracy
 
+    # Without this, Python would iterate by asking for the species 0, 1 and so on.
+    __iter__ = None
+
     def __repr__(self) -> str:
         names = f" of {', '.join(self._species)}" if self._species else ""
         span = f" from {self.t[0]:g} to {self.t[-1]:g}" if self.t.size else ""
