@@ -79,3 +79,11 @@ def test_a_negative_diffusivity_is_named():
 def test_a_lone_argument_named_like_the_solution_or_the_time_warns(function):
     with pytest.warns(UserWarning, match="lambda u, x, t"):
         sd.Problem(0.5, np.linspace(0, 1, 5), 0.0, diffusivity=function)
+
+
+@pytest.mark.parametrize("cause", [{"left": sd.Dirichlet(2.0)}, {"source": 10.0}])
+def test_a_diffusivity_that_turns_negative_on_an_interval_is_named_without_refining(cause):
+    problem = sd.Problem(0.7, sd.Interval(0, 1), 0.0, lambda u, x, t: 1 - u, **cause)
+    with pytest.raises(sd.SolverError, match="must be finite and not negative") as caught:
+        sd.solve(problem, 1, sd.Collocation(1e-2))
+    assert caught.value.partial.settings["passes"] <= 2

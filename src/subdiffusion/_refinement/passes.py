@@ -39,6 +39,11 @@ _ACCEPTED = 0.6
 _RETRIES = 3
 # Where K reaches 0, a pass of so many steps is taken to follow a moving front.
 _STEPS_OF_A_FRONT = 200
+# Each gain in accuracy at a front costs its square, so after a miss below the first of these
+# shares of `tol`, the next passes aim no lower than the second.
+_NEAR_MISS, _AIM_AT_A_FRONT = 0.8, 0.4
+# An unconfirmed pass may be off by so many of its tails, and by this share of the largest |u|.
+_TAILS_OFF, _SHARE_OFF = 3.0, 0.05
 
 
 class Pass(NamedTuple):
@@ -87,6 +92,7 @@ class Refinement:
     def solve(self) -> Solution:
         while True:
             last = coarse = self._run(confirming=False)
+            self._require_diffusion(coarse)
             if not (coarse.record.failure or self._improve(coarse)):
                 last = self._run(confirming=True)
                 if not last.record.failure and (confirmed := self._confirm(coarse, last)):
@@ -153,6 +159,20 @@ class Refinement:
             self._unconfirmed = Candidate(result, self._from_tails(result))
         return result
 
+    def _require_diffusion(self, last: Pass) -> None:
+        """No mesh mends a K(u) that is negative by more than the pass's error explains."""
+        if not last.space.has_degenerated:
+            return
+        history, size = last.record.history, last.watch.size
+        error = _TAILS_OFF * self._from_tails(last).largest + _SHARE_OFF * size
+        times = history.t[last.covered.covers(history.t) & (history.t > 0)]
+        if not times.size:
+            return
+        try:
+            last.space.require_diffusion(times, history.at(times), error)
+        except StepFailure as failure:
+            raise self._failure(last, math.inf, f"{failure}.") from None
+
     def _improve(self, last: Pass) -> bool:
         """Change the mesh where that pass shows a need. Whether there was one."""
         before, watch = (self._mesh.edges.size, self._covered.lag), last.watch
@@ -178,11 +198,15 @@ class Refinement:
             raise self._failure(fine, math.inf, f"{halt}.{hint}") from None
         tail = self._strictness * float(fine.watch.tails.max())
         error = max(difference.largest, min(tail, _ACCEPTED) * tol, FINEST_RELATIVE / 10 * size)
+        is_near_miss = fine.space.has_degenerated and max(difference.ratio, tail) < _NEAR_MISS
         difference = difference._replace(largest=error, ratio=max(difference.ratio, tail))
         if difference.ratio <= _ACCEPTED:
             return difference
         if not self._best or difference.ratio <= self._best.difference.ratio:
             self._best = Candidate(fine, difference)
+        if is_near_miss:
+            self._strictness *= _AIM_AT_A_FRONT / difference.ratio
+            return None
         if self._strictness * tol < 1e-12 * FINEST_RELATIVE * size:
             raise self._out_of_reach(fine, "double precision")
         self._strictness *= min(max(0.15 / difference.ratio, 1e-4), 0.25)
@@ -214,6 +238,7 @@ class Refinement:
         candidate = self._best or self._unconfirmed
         assert candidate
         best, (error, _, x, t) = candidate
+        verdict = "is out of reach" if error > self._method.tol else "cannot be confirmed"
         when = "" if t is None else f", t = {t:.6g}"
         cause = "Look there for a singularity, a moving jump, noise or an instability"
         if last.space.has_degenerated:
@@ -221,7 +246,7 @@ class Refinement:
         return self._failure(
             best,
             error,
-            f"tol = {self._method.tol:g} is out of reach within {limit}: the error is about "
+            f"tol = {self._method.tol:g} {verdict} within {limit}: the error is about "
             f"{error:.2g} at x = {x:.6g}{when}. {cause}. Raise tol, or give a grid of your own; "
             "`partial` is the best solution.",
         )

@@ -25,7 +25,9 @@ def iterate(correct: Callable[[], float | None], noise: float) -> None:
             previous, iteration = math.inf, 0
             continue
         if not math.isfinite(size):
-            raise StepFailure("the reaction is not finite. Check its formula near this solution")
+            raise StepFailure(
+                "the reaction is not finite, or K(u) is not. Check its formula near this solution"
+            )
         rate = size / previous
         # The first rate is no guide: the first correction is the whole increment.
         if size <= 1 or (iteration > 1 and rate * size <= 1 - rate):
@@ -36,6 +38,6 @@ def iterate(correct: Callable[[], float | None], noise: float) -> None:
             break
         previous, iteration = size, iteration + 1
     raise StepFailure(
-        "Newton's iteration does not converge. Check that the reaction is continuous in u; "
-        "if so, the solution may blow up here"
+        "Newton's iteration does not converge. Check that the reaction is continuous in u, and "
+        "any K(u) too; if so, the solution may blow up here"
     )

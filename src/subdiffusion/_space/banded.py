@@ -175,6 +175,16 @@ class Banded(Space):
             if each.diffusivity and each.has_degenerated:
                 each.require_positive(each.diffusivity(times, u[:, k]), u[:, k])
 
+    def require_diffusion(self, times: Array, rows: Array, error: float) -> None:
+        """Raise `StepFailure` if a K(u) is negative at the `rows`, and that `error` from them."""
+        everywhere = np.maximum(self.numbering.spread(rows), 0)  # Dips below 0 are numerical.
+        for k, each in enumerate(self.species):
+            if each.diffusivity:
+                u = everywhere[:, k]
+                here, *beside = (each.diffusivity(times, u + off) for off in (0, -error, error))
+                is_negative = np.max([here, *beside], axis=0) < 0
+                each.require_positive(np.where(is_negative, here, 0.0), u)
+
     def _linear_losses(self) -> Losses:
         matrix, sums = self.numbering.empty_band(), np.zeros(self.x.size)
         for each in self.species:
