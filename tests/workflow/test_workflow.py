@@ -225,7 +225,7 @@ def test_a_changed_setting_reruns_the_rules_that_use_it(project, change, expecte
     [
         ("src/subdiffusion/_memory/direct.py", {"compile_kernels", "fig2_cpu_vs_time"}, set()),
         ("src/subdiffusion/exact/_fox_h.py", {"fig9_reservoir"}, {"table1_cpu_time"}),
-        ("src/subdiffusion/_plotting.py", {"fig1_step_doubling"}, {"compile_kernels"}),
+        ("src/subdiffusion/_plotting.py", {"fig1_step_doubling"}, {"rounding"}),
         ("paper/tables.typ", {"replication_report"}, {"claims"}),
         ("workflow/scripts/toolkit/timing.py", {"table1_cpu_time"}, {"fig9_reservoir"}),
         ("workflow/scripts/claim_checks/evidence.py", AT_THE_END, {"variants"}),
