@@ -137,8 +137,14 @@ def wrong_arguments(name: str, error: TypeError) -> ValueError:
 def profile(name: str, given: Any, x: Array) -> Array:
     """A number, an array or a function of x, as finite values at the points `x`."""
     if callable(given):
-        with np.errstate(all="ignore"):
-            given = call(name, given, x.copy())
+        try:
+            with np.errstate(all="ignore"):
+                given = call(name, given, x.copy())
+        except ValueError as error:
+            if "truth value of an array" not in str(error):
+                raise
+            remedy = "so write np.where(x < a, b, c) in place of `if`"
+            raise ValueError(f"{name} gets many x at once, {remedy}") from error
     values = per_node(name, given, x.size)
     if not max_norm(values) < math.inf:
         first = np.argmin(np.isfinite(values))

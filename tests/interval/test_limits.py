@@ -74,3 +74,21 @@ def test_a_failure_before_the_first_saved_time_keeps_its_message():
     with pytest.raises(sd.SolverError, match="blows up") as caught:
         sd.solve(problem, 10, sd.Collocation(1e-3), t_eval=[5, 10])
     assert caught.value.partial.t.size == 0
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"initial": lambda x: np.exp(x) / np.exp(x).sum()},
+        {"initial": lambda x: np.sin(np.pi * x / x[-1])},
+        {"initial": 0.0, "diffusivity": lambda x: 1 + np.random.default_rng(0).random(x.size)},
+    ],
+)
+def test_a_function_that_depends_on_the_points_it_is_given_is_refused(data):
+    with pytest.raises(ValueError, match="whenever it gets the same x"):
+        sd.solve(sd.Problem(0.6, UNIT, **data), 1)
+
+
+def test_a_branch_on_x_is_refused_with_the_remedy():
+    with pytest.raises(ValueError, match=r"diffusivity gets many x at once, so write np\.where"):
+        sd.Problem(0.6, UNIT, 0.0, lambda x: 1 if x < 0.5 else 2)

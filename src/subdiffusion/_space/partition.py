@@ -22,6 +22,8 @@ _INSET = 32 * EPS
 # The nodes of a narrower element, relative to its position, would not be distinct floats.
 _NARROWEST = 4096 * EPS
 _MAX_ELEMENTS = 1500
+# Few data need so many new elements, and those that do may not be functions of x at all.
+_SUSPICIOUS = 60
 _WINDOW = np.linspace(0, 1, 33)
 # A window an eighth as wide divides a fourth difference by 4096 if the data are smooth, by 512
 # at a jump of the third derivative, by 8 at a kink and by 1 at a jump.
@@ -110,7 +112,7 @@ def follow(functions: Functions, mesh: Mesh, samples: Array, degree: int) -> Par
 def _split(
     functions: Functions, mesh: Mesh, samples: Array, values: Array, degree: int
 ) -> Partition:
-    rule, rough = lobatto(degree), []
+    rule, rough, suspicious = lobatto(degree), [], mesh.edges.size + _SUSPICIOUS
     spacing = mesh.unit / _SAMPLES.size
     while mesh.edges.size <= _MAX_ELEMENTS:
         edges, widths = mesh.edges, np.diff(mesh.edges)
@@ -145,8 +147,21 @@ def _split(
         finer = mesh.with_edges(new_breaks, breaks=True).with_edges(new_edges)
         if np.array_equal(finer.is_break, mesh.is_break):
             break
+        if mesh.edges.size <= suspicious < finer.edges.size:
+            _require_pointwise(functions, samples, values)
         mesh = finer
     return Partition(mesh, rough)
+
+
+def _require_pointwise(functions: Functions, samples: Array, values: Array) -> None:
+    """No mesh can follow a function whose values change with the other points of the call."""
+    some = slice(-2, 0, -3)
+    if np.abs(functions(samples[some].copy()) - values[:, some]).max(initial=0.0) > 3:
+        raise ValueError(
+            "on an Interval, a function must give the same value whenever it gets the same x, but "
+            "one does not. The solver chooses the points, so use no random numbers, x[-1] or sums "
+            "over x in it, or give x as a grid of your own"
+        )
 
 
 def _zoom(functions: Functions, start: float, end: float, unit: float) -> float | None:
