@@ -92,3 +92,20 @@ def test_a_function_that_depends_on_the_points_it_is_given_is_refused(data):
 def test_a_branch_on_x_is_refused_with_the_remedy():
     with pytest.raises(ValueError, match=r"diffusivity gets many x at once, so write np\.where"):
         sd.Problem(0.6, UNIT, 0.0, lambda x: 1 if x < 0.5 else 2)
+
+
+@pytest.mark.parametrize("breakpoints", [(), (0.3,)])
+def test_a_saved_time_that_follows_a_jump_by_rounding_is_at_it(breakpoints):
+    switch = sd.Dirichlet(lambda t: 1.0 * (t >= 0.3))
+    problem = sd.Problem(0.9, UNIT, 0.0, left=switch, breakpoints=breakpoints)
+    solution = sd.solve(problem, 1, t_eval=np.linspace(0, 1, 11))
+    assert solution.t[3] > 0.3
+    assert solution([0.3, solution.t[3]], 0.01) == pytest.approx([0, 0], abs=1e-6)
+    assert solution.stats.jumps == 1 - len(breakpoints)
+
+
+def test_saved_times_that_all_follow_a_late_jump_closely():
+    switch = sd.Dirichlet(lambda t: 1.0 * (t > 1e6))
+    problem = sd.Problem(1, sd.Interval(0, math.inf), 0.0, left=switch)
+    solution = sd.solve(problem, 1e6 + 1, t_eval=[1e6 + 0.5])
+    assert solution(1e6 + 0.5, 1) == pytest.approx(math.erfc(0.5**0.5), abs=1e-6)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subdiffusion._arrays import Array
+from subdiffusion._arrays import EPS, Array
 from subdiffusion._methods import Collocation, CollocationPass
 from subdiffusion._model.coupled import Coupled, species_of
 from subdiffusion._model.domain import Point
@@ -30,6 +30,8 @@ from subdiffusion._tolerance import FINEST_RELATIVE, Tolerance
 
 # The share of the run from which the bound holds for rough data, if `t_eval` does not say.
 EARLIEST = 1e-6
+# A wait after a jump that is below this share of the time has too few digits to be resolved.
+_SHORTEST_WAIT = 1e-12
 # The confirming pass has this much more degree, in space and in time, and this share of `tol`.
 _EXTRA_DEGREE = 2
 _FINER = 0.125
@@ -106,13 +108,14 @@ class Refinement:
     def _plan_for(self, jumps: list[float]) -> None:
         """Settle from when on the bound holds, and grade the mesh toward the layers of that age."""
         request, wanted = self._request, _positive(self._request.t_eval)
+        jumps = _snapped(jumps, wanted[wanted < request.t_end])
         layers = self._survey.layers(has_jumps=bool(jumps))
         is_rough = bool(jumps) or any(layer.starts_sharp for layer in layers)
         lag = self._earliest if is_rough or wanted.size else 0.0
         if jumps and wanted.size:
             anchors = np.array([0.0, *jumps])
             waits = wanted - anchors[anchors.searchsorted(wanted) - 1]
-            lag = float(waits[waits >= min(lag, EARLIEST * request.t_end)].min())
+            lag = float(waits[waits >= _SHORTEST_WAIT * wanted].min(initial=lag))
         self._covered = Accuracy(math.inf, self._earliest * is_rough, lag, jumps)
         self._mesh = self._survey.graded(self._mesh, layers, lag * self._earliness)
 
@@ -255,11 +258,18 @@ class Refinement:
         return SolverError(message, last.record.reached, self._solution(last, error))
 
     def _solution(self, last: Pass, error: float) -> Solution:
-        found = len(set(last.covered.jumps) - set(self._request.breakpoints))
+        declared = sum(0 < t < self._request.t_end for t in self._request.breakpoints)
+        found = max(len(last.covered.jumps) - declared, 0)
         stats = replace(self._effort.in_all(last.record.stats), jumps=found)
         settings = {**self._settings, "passes": len(self._effort.passes)}
         record, accuracy = last.record._replace(stats=stats), last.covered._replace(error=error)
         return solution_of(self._problem, last.space, record, settings, accuracy)
+
+
+def _snapped(jumps: list[float], wanted: Array) -> list[float]:
+    """A wanted time that follows a jump by rounding alone, as 3 * 0.1 follows 0.3, is at it."""
+    later = np.append(wanted, math.inf)[wanted.searchsorted(jumps)]
+    return sorted(set(np.where(later * (1 - 2 * EPS) <= jumps, later, jumps).tolist()))
 
 
 def _positive(times: Array | None) -> Array:

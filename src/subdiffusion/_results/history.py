@@ -27,6 +27,10 @@ class History(NamedTuple):
 
     def at(self, times: Array) -> Array:
         t, rows = self.t, self.rows
+        if self.pieces is None and t.size:  # 0.3 stands for the 3 * 0.1 of `np.linspace`.
+            near = t[np.minimum(t.searchsorted(times * (1 - 4 * EPS)), t.size - 1)]
+            is_rounded = ~np.isin(times, t) & (np.abs(near - times) <= 4 * EPS * near)
+            times = np.where(is_rounded, near, times)
         if self.pieces is None and not (is_saved := np.isin(times, t)).all():
             allowed = "one of the saved times `t`, as the interpolant was not kept (solve again)"
             checks.refuse("t", float(times[~is_saved][0]), allowed)
