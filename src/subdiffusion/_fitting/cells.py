@@ -7,12 +7,13 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from subdiffusion._input.errors import InputError, quote, suggest
+from subdiffusion._input.errors import DECIMAL_POINT, InputError, quote, suggest
 from subdiffusion._input.text import likely_encodings, plain
 
 MAX_ROWS = 500_000
@@ -22,6 +23,9 @@ HEADER_WITHIN = 200  # rows
 _TOO_LONG = f"more than the limit of {MAX_ROWS:,} rows; average the readings in bins, or split it"
 _TOO_LARGE = "too large to read; save only the columns that the fit needs"
 _SEPARATORS = ",;\t|"
+_LINES_IN_HEADER = 20
+_LIKE_A_NUMBER = re.compile(r"\W*[0-9][-+0-9.,eE]*")
+_SPLIT_NUMBER = r"(?<![^,])[-+]?[0-9]+,(?:[0-9]+|[0-9]{3}\.[0-9]+)(?![^,])"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -56,14 +60,20 @@ def read_cells(path: Path, names: Collection[str]) -> Cells:
         separator, header, body = _read_text(_decoded(raw), names)
 
     body = body.set_axis(body.index + header.row + 2).apply(lambda column: column.str.strip())
-    filled = body.ne("")
-    is_comment = body[0].str.startswith("#") & filled.sum(axis=1).eq(1)
-    body = body[filled.any(axis=1) & ~is_comment]
+    body = body[body.ne("").any(axis=1) & ~_is_comment(body)]
     if len(body) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     if separator:
         _refuse_split_cells(body, header, separator)
     return Cells({name: body[_position(name, header)] for name in names}, separator)
+
+
+def _is_comment(body: pd.DataFrame) -> pd.Series:
+    """A comment may hold separators. But `#3` before a number is a sample's name."""
+    marked = body[body[0].str.startswith("#")]
+    rest = marked.iloc[:, 1:]
+    is_prose = marked[0].str.startswith("# ") & ~rest.map(_LIKE_A_NUMBER.fullmatch).any(axis=1)
+    return (is_prose | rest.eq("").all(axis=1)).reindex(body.index, fill_value=False)
 
 
 def _decoded(raw: bytes) -> str:
@@ -82,12 +92,13 @@ def _read_text(text: str, names: Collection[str]) -> tuple[str, _Header, pd.Data
     if len(lines) - lines.count("") > MAX_ROWS + HEADER_WITHIN:
         raise InputError(_TOO_LONG)
     headers = {
-        separator: _best_header([_split(line, separator) for line in lines[:HEADER_WITHIN]], names)
-        for separator in _SEPARATORS
+        separator: _best_header(_top_rows(lines, separator), names) for separator in _SEPARATORS
     }
     separator = max(headers, key=lambda key: headers[key][:2])
     header = _complete(headers[separator], names)
-    width = 1 + max(line.count(separator) for line in lines[header.row :])
+    # Names may hold line breaks, and a spreadsheet still shows them as one row.
+    del lines[header.row + 1 : header.row + 1 + sum(name.count("\n") for name in header.names)]
+    width = max(len(header.names), *(1 + line.count(separator) for line in lines[header.row :]))
     if width * len(lines) > MAX_CELLS:
         raise InputError(_TOO_LARGE)
     try:
@@ -103,12 +114,38 @@ def _read_text(text: str, names: Collection[str]) -> tuple[str, _Header, pd.Data
     except pd.errors.ParserError:
         row = next((i for i, line in enumerate(lines) if i > header.row and line.count('"') % 2), 0)
         raise InputError(f"row {row + 1}: a quotation mark is never closed; remove it") from None
+    if separator == "," and width > len(header.names):
+        _refuse_split_numbers(lines[header.row + 1 :], header)
     return separator, header, body.set_axis(range(width), axis=1)
 
 
-def _split(line: str, separator: str) -> list[str]:
-    line = line[: csv.field_size_limit()]
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+def _top_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """The row that starts on each line. A title's stray quotation mark must not hide the header."""
+    longest = csv.field_size_limit() // _LINES_IN_HEADER - 1
+    top = [line[:longest] for line in lines[: HEADER_WITHIN + _LINES_IN_HEADER]]
+    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    rows = []
+    for i, line in enumerate(top[:HEADER_WITHIN]):
+        cells = next(split(f"{part}\n" for part in top[i : i + _LINES_IN_HEADER]))
+        below = "".join(cell.partition("\n")[2] for cell in cells)
+        has_swallowed_data = separator in below and re.search("[0-9]", below)
+        rows.append(next(split([line])) if has_swallowed_data else cells)
+    return rows
+
+
+def _refuse_split_numbers(lines: list[str], header: _Header) -> None:
+    """`1,234` without quotes is two cells. An empty last column takes up the shift unseen."""
+    width, limit = len(header.names), csv.field_size_limit()
+    rows = list(csv.reader((line[:limit] for line in lines), skipinitialspace=True))
+    usual = max(width, min((len(cells) for cells in rows if len(cells) >= width), default=0))
+    if not any(any(cells) and not any(cells[width - 1 : width]) for cells in rows):
+        return
+    for row, cells in enumerate(rows, start=header.row + 2):
+        if len(cells) > usual and (split := re.search(_SPLIT_NUMBER, ",".join(cells))):
+            raise InputError(
+                f"row {row}: has more cells than the others, so {quote(split[0])} may be one "
+                f"number; {DECIMAL_POINT}, or remove the spare commas"
+            )
 
 
 def _refuse_split_cells(body: pd.DataFrame, header: _Header, separator: str) -> None:
@@ -178,7 +215,7 @@ def _best_header(rows: Sequence[Sequence[str]], names: Collection[str]) -> _Head
         found = sum(_folded(name) in present for name in names)
         width = sum(bool(cell.strip()) for cell in cells)
         if best.found < len(names) and (found, width) > best[:2]:
-            best = _Header(found, width, row, [cell.strip() for cell in cells])
+            best = _Header(found, width, row, [cell.strip(" \t") for cell in cells])
     return best
 
 
@@ -189,10 +226,13 @@ def _complete(header: _Header, names: Collection[str]) -> _Header:
     for name in names:
         if _folded(name) not in map(_folded, present):
             hint = suggest(name, present)
+            if len(present) == 1 and " " in present[0]:
+                hint = "separate the columns by commas, semicolons or tabs"
+            elif not hint.endswith("?"):
+                hint = "name yours under `columns`"
             raise InputError(
                 f"has no column {quote(name)}; row {header.row + 1} has "
-                f"{', '.join(map(quote, present[:50]))}; "
-                + (hint if hint.endswith("?") else "name yours under `columns`")
+                f"{', '.join(map(quote, present[:50]))}; {hint}"
             )
     return header
 

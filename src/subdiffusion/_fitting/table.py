@@ -16,9 +16,10 @@ from subdiffusion._input.errors import DECIMAL_POINT, InputError, quote
 _EMPTY = ("", "na", "n/a", "#n/a", "nan", "null")
 _NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MAYBE_THOUSANDS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _REMEDIES = {
     r"[<>≤≥].*": "is a limit and no measurement; put a number in its place, or empty the cell",
-    r".*([0-9]:[0-9]|[0-9]([-/.])\w+\2[0-9]).*": (
+    rf"(?i).*([0-9]:[0-9]|[0-9]([-/.])\w+\2[0-9]|[0-9][-. ]*{_MONTH}|{_MONTH}[-. ]*[0-9]).*": (
         "is a date or a time of day; give the time since the start as a number, in one unit"
     ),
     r"[-+]?[0-9]+([ ,.'’][0-9]+)+": f"has a thousands separator; {DECIMAL_POINT}",
