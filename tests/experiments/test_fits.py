@@ -126,6 +126,17 @@ def test_t_end_sets_the_end_of_the_solution_and_of_the_rows(fitted, data, out, t
     assert sd.read_parquet(out / "case-001.parquet").t[-1] == t_end
 
 
+def test_an_empty_last_row_is_counted_as_empty(fitted, data):
+    readings().assign(Signal=lambda rows: rows["Signal"][:-1]).to_csv(data, index=False)
+    assert fitted(**keys())["warnings"] == ["Dropped 1 row with an empty value (row 13)."]
+
+
+def test_a_place_outside_the_domain_is_refused_with_its_row(refusal, data):
+    readings(x=T + 0.5).to_csv(data, index=False)
+    message = refusal(**keys(at=None, columns=FIT["columns"] | {"x": "x"}))
+    assert "data.csv: row 12: x = 3.25 lies outside the domain" in message
+
+
 def test_only_the_changed_group_changes_its_case(write, data):
     path = write(**keys(by="batch"))
     cases = []
@@ -153,6 +164,8 @@ def test_a_comma_separates_two_bounds(write, data):
         (keys(free=None), "fit.free: this is required"),
         (keys(free=None, bounds={"K": [0, 1]}), "did you mean `free`?"),
         (keys({"k": [0, 5]}), "did you mean `K`?"),
+        (keys(("gamma",)) | {"gamma": [{"order": 0.5}]}, "cannot be fitted as a whole"),
+        (keys() | {"parameters": None}, "give it a value under `parameters`"),
         (keys({"K": [2, 5]}), "fit.free.K: it starts from 1, outside its bounds"),
         (keys({"K": [5, 0]}), "the bounds of `K`: the first end must be below"),
         (keys({"K": 5}), "the bounds of `K`: expected the two ends"),

@@ -4,13 +4,15 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 import subdiffusion as sd
 from subdiffusion._arrays import Array
 from subdiffusion._experiments.case import COEFFICIENT_KEYS, Case
 from subdiffusion._experiments.expansion import names_used
 from subdiffusion._experiments.keys import FitKeys, Keys
 from subdiffusion._experiments.measured import digest, rows_by_group
-from subdiffusion._experiments.model import build_model
+from subdiffusion._experiments.model import build_model, domain_of
 from subdiffusion._experiments.observing import Observation, observed
 from subdiffusion._experiments.record import Record
 from subdiffusion._fitting.measurements import checked_measurements
@@ -78,9 +80,14 @@ def check_fit(case: Case, keys: Keys, fit: FitKeys) -> None:
     values = case.values()
     known = [name for name in values if name in (*case.parameters, "gamma", *COEFFICIENT_KEYS)]
     for name, (low, high) in fit.free.items():
+        if name not in known and name in Keys.model_fields:
+            raise ValueError(
+                f"fit.free.{name}: this key cannot be fitted as a whole; write it with a name from "
+                "`parameters`, and free that name"
+            )
         if name not in known:
             raise ValueError(
-                f"fit.free.{name}: has no value to start from; add it to `parameters`, or "
+                f"fit.free.{name}: has no value to start from in `parameters`; "
                 + suggest(name, known)
             )
         if name in case.parameters and name not in names_used(case.written, case.parameters):
@@ -99,10 +106,26 @@ def _rows_to_fit(case: Case, keys: Keys, fit: FitKeys) -> tuple[Any, list[str]]:
     if found is None or digest(found) != case.digest:
         raise ValueError(f"{fit.data} changed during the run; run it again")
     if found.dropna().empty:
-        raise ValueError("no row of this group is complete: each has an empty value")
-    is_late = found["t"] > keys.t_end
+        raise ValueError(
+            f"{found.attrs['file']}: no row of this group is complete: each has an empty value"
+        )
+    # A row with an empty value is counted as such, wherever it lies.
+    is_late = (found["t"] > keys.t_end) & found.notna().all(axis=1)
     late = f"Left out {is_late.sum()} of the rows, which lie after t_end = {keys.t_end:g}."
-    return found[~is_late], [late] if is_late.any() else []
+    rows = found[~is_late]
+    if "x" in rows:
+        _check_places(rows, domain_of(keys))
+    return rows, [late] if is_late.any() else []
+
+
+def _check_places(rows: Any, domain: Any) -> None:
+    ends = (domain.start, domain.end) if isinstance(domain, sd.Interval) else domain[[0, -1]]
+    places = rows.dropna()["x"]
+    for row, x in places[~np.isclose(places, places.clip(*ends), atol=0)].items():
+        raise ValueError(
+            f"{rows.attrs['file']}: row {row}: x = {x:g} lies outside the domain, {ends[0]:g} to "
+            f"{ends[1]:g}; widen `domain`, or give both in one unit"
+        )
 
 
 def _verdicts(summary: Summary) -> dict[str, Any]:

@@ -48,6 +48,8 @@ class Formula:
         if unknown := sorted(names - fixed.keys() - meanings.keys()):
             name, choices = unknown[0], {**fixed, **meanings}
             advice = f"call it, as in {name}(x)" if name in FUNCTIONS else suggest(name, choices)
+            if advice.startswith("choose"):
+                advice += ", or give it a value under `parameters`"
             raise FormulaError(f"unknown name {quote(name)} in {quote(text)}; {advice}")
         known: dict[str, Part] = {
             name: operator.itemgetter(places[meanings[name]])
