@@ -47,6 +47,29 @@ def test_a_measured_release_profile():
     assert np.sqrt(np.mean(frame["residual"] ** 2)) == pytest.approx(result.rms)
 
 
+def test_a_wide_interval_of_a_rate_in_seconds_is_that_of_its_logarithm():
+    t = TIMES * 86400
+    data = {"t": t, "value": noisy(exact.mittag_leffler(-3e-4 * t**0.5, 0.5), 0.03)}
+    result = sd.fit(decay, data, {"gamma": 0.6, "K": 1e-4})
+    other = sd.fit(lambda gamma, z: decay(gamma, np.exp(z)), data, {"gamma": 0.6, "z": -9})
+    assert result.errors["K"] > 0.3 * result.values["K"]
+    assert result.intervals["K"] == pytest.approx(np.exp(other.intervals["z"]), rel=0.03)
+
+
+def test_a_wide_interval_of_an_amplitude_stays_even():
+    data = {"t": TIMES, "value": noisy(np.exp(-0.1 * TIMES), 0.3)}
+    result = sd.fit(lambda A: sd.System(1, [[-0.1]], [A]), data, {"A": 2})
+    assert result.errors["A"] > 0.1 * result.values["A"]
+    assert np.mean(result.intervals["A"]) == pytest.approx(result.values["A"])
+
+
+def test_a_value_on_a_bound_is_reported_without_correlations():
+    data = {"t": TIMES, "value": noisy(np.exp(-((0.1 * TIMES) ** 1.2)))}
+    report = str(sd.fit(decay, data, START))
+    assert "gamma = 1 (on a bound)" in report
+    assert "Correlations" not in report
+
+
 def test_a_sum_of_derivatives_with_log_residuals():
     def model(gamma, beta):
         return sd.System(sd.Caputo(1) + beta * sd.Caputo(gamma), [[-1.0]], [1.0])

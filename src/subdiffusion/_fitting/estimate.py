@@ -41,7 +41,7 @@ def _estimate(
 ) -> tuple[Estimate, Solution]:
     residuals, best = minimum.residuals, minimum.best
     parameters, data = residuals.parameters, residuals.data
-    low, high = (parameters.clipped(best.point + s * uncertainty.half_widths) for s in (-1, 1))
+    low, high = map(parameters.clipped, uncertainty.interval(best.point))
     solution = residuals.whole_solution(best)
     estimate = Estimate(
         values=parameters.named(best.point),

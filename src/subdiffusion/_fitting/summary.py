@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import combinations
 from typing import Any, Self
 
-from subdiffusion._fitting.wording import listed
+from subdiffusion._fitting.wording import NOT_SEPARABLE, listed
 
 # The usual reading of Akaike's criterion: a smaller difference is weak evidence.
 _CLEAR_AIC_DIFFERENCE = 2.001
@@ -91,6 +91,9 @@ class Summary:
         if difference < 0.05:
             return f"The data cannot tell this fit from {self.at_one}: the AIC is the same."
         preferred = self.at_one if self.prefers_ordinary else f"a free {listed(self.orders)}"
+        if not (self.prefers_ordinary or self.ordinary.converged):
+            # A better fit at 1 may exist, so the difference is no measure.
+            return f"The data prefer {preferred} to the best fit found with {self.at_one}, by AIC."
         is_weak = not self.prefers_ordinary and difference < _CLEAR_AIC_DIFFERENCE
         weakly = ", which is weak evidence" * is_weak
         return f"The data prefer {preferred}: its AIC is lower by {difference:.1f}{weakly}."
@@ -103,6 +106,8 @@ class Summary:
             _unbroken(f"{first}–{second} {best.correlations[first][second]:+.2f}")
             for first, second in combinations(best.values, 2)
             if not math.isnan(best.correlations[first][second])
+            # A value with no error has no correlation to speak of, unless that is the cause.
+            and {best.remarks.get(first), best.remarks.get(second)} <= {None, NOT_SEPARABLE}
         ]
         sentences = ["Correlations: " + ", ".join(pairs)] if pairs else []
         if self.ordinary:

@@ -8,13 +8,16 @@ import numpy as np
 from subdiffusion._arrays import Array
 from subdiffusion._fitting import misfit
 from subdiffusion._fitting.linearisation import Linearisation
+from subdiffusion._fitting.measurements import rms
 from subdiffusion._fitting.residuals import FINE
 from subdiffusion._fitting.search import Minimum
-from subdiffusion._fitting.wording import listed
+from subdiffusion._fitting.wording import NOT_SEPARABLE, listed
 
 # A parameter with this share in a direction that the data do not resolve is not determined.
 _INVOLVED = 0.01
 _INSEPARABLE_CORRELATION = 0.99
+# In a narrower interval, as a share of the value, a logarithm moves the ends by under 2% of it.
+_WIDE = 0.2
 
 
 @dataclass
@@ -30,6 +33,14 @@ class Uncertainty:
     warnings: list[str] = field(default_factory=list)
     is_too_narrow: bool = False
     has_converged: bool = True
+    is_factor: Any = False
+    """For each name, whether its interval is even in the logarithm."""
+
+    def interval(self, point: Array) -> tuple[Array, Array]:
+        return (
+            _moved(point, -self.half_widths, self.is_factor),
+            _moved(point, self.half_widths, self.is_factor),
+        )
 
     def withhold(self, names: tuple[str, ...], which: Any, error: float, remark: str) -> None:
         self.errors[which] = self.half_widths[which] = error
@@ -49,6 +60,7 @@ def assess(minimum: Minimum) -> Uncertainty:
     errors, quantile = lengths * slopes.units * blur, special.stdtrit(freedom, 0.975)
     directions = root / np.where(lengths > 0, lengths, np.nan)[:, None]
     correlations = np.clip(directions @ directions.T, -1, 1)
+    root = errors[:, None] * np.nan_to_num(directions)  # now in the parameters' own units
     result = Uncertainty(errors, quantile * errors, correlations, scatter, warnings=warnings)
 
     everything = np.ones(len(names), bool)
@@ -63,6 +75,7 @@ def assess(minimum: Minimum) -> Uncertainty:
         result.warnings.insert(0, f"The fit has not converged: {cause}.")
     else:
         _check_widths(result, slopes, minimum.best.point)
+        result.is_factor = _is_factor(minimum, result, root @ root.T)
         streaks = misfit.streaks(minimum)
         result.is_too_narrow = bool(streaks)
         result.warnings += streaks
@@ -91,7 +104,7 @@ def _check_separation(
     spans_bounds = (low < parameters.low) & (high > parameters.high) & ~is_on_bound
     is_loose = (spans_bounds | (lengths > _INVOLVED)) & ~is_tied
     if is_tied.any():
-        result.withhold(parameters.names, is_tied, np.inf, "not separable")
+        result.withhold(parameters.names, is_tied, np.inf, NOT_SEPARABLE)
         result.warnings.append(
             f"The data cannot separate {listed(names[is_tied])}: other combinations fit as well. "
             "Fix one of them, or measure something else too."
@@ -134,6 +147,34 @@ def _check_widths(result: Uncertainty, slopes: Linearisation, point: Array) -> N
             f"The data hardly determine {listed(np.array(parameters.names)[is_wide])}: an "
             "interval that is wider than its value is only a rough guide."
         )
+
+
+def _is_factor(minimum: Minimum, result: Uncertainty, covariance: Array) -> Any:
+    """For each wide interval, whether the valley runs straighter in the value's logarithm.
+
+    It does for K in seconds, since the data fix K t^γ at times far from 1.
+    """
+    slopes, best, parameters = minimum.slopes, minimum.best, minimum.slopes.parameters
+    is_wide = np.isfinite(result.errors) & (result.half_widths > _WIDE * best.point)
+    is_wide &= (best.point > 0) & ~parameters.is_order
+    jacobian = slopes.pinned_jacobian(np.ones(is_wide.size))[: best.residuals.size]
+
+    def bend(step: Array, is_factor: Any) -> float:
+        trial = minimum.residuals.at(parameters.clipped(_moved(best.point, step, is_factor)))
+        return rms(trial.residuals - best.residuals - jacobian @ step) if trial else np.inf
+
+    is_factor = np.zeros(is_wide.size, bool)
+    for i in np.flatnonzero(is_wide):
+        step = covariance[i] / covariance[i, i] * min(result.errors[i], best.point[i] / 2)
+        if (parameters.clipped(best.point + step) != best.point + step).any():
+            step = -step
+        is_factor[i] = bend(step, is_wide) < bend(step, False) / 2
+    return is_factor
+
+
+def _moved(point: Array, step: Array, is_factor: Any) -> Array:
+    with np.errstate(all="ignore"):
+        return np.where(is_factor, point * np.exp(step / point), point + step)
 
 
 def _why_unfinished(minimum: Minimum) -> str:

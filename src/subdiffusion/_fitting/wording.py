@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+NOT_SEPARABLE = "not separable"
 _ROWS_SHOWN = 5
 
 
