@@ -92,6 +92,14 @@ def test_the_files_ends_pass_over_an_immobile_species(solve):
     np.testing.assert_allclose(solution(0.25, 0), [2, 0.5], atol=1e-3)
 
 
+def test_the_files_point_source_passes_over_an_immobile_species(solve):
+    ends = {"left": "reflecting", "right": "reflecting"}
+    species = {"a": None, "b": {"diffusivity": 0}}
+    source = {"point": 1, "amount": 2}
+    solution = solve(gamma=1, cells=None, initial=0, source=source, species=species, **ends)
+    np.testing.assert_allclose(solution.integral(0.25), [0.5, 0], atol=1e-4)
+
+
 def test_each_species_is_compared_with_its_own_exact_solution(run, out):
     species = {
         "u": {"exact": "exp(-t) * sin(x)"},

@@ -53,7 +53,10 @@ class Species(Model):
         """Fill in the file's own keys. Those of transport pass over an immobile species."""
         diffusivity = self.diffusivity or shared.get("diffusivity")
         if diffusivity and diffusivity.constant == 0:
-            shared = {key: shared[key] for key in shared.keys() - {"drift", "left", "right"}}
+            passing = {"drift", "left", "right"}
+            if isinstance(shared.get("source"), forms.SourcePoint):  # It could never spread.
+                passing.add("source")
+            shared = {key: shared[key] for key in shared.keys() - passing}
         return Species.model_construct(**shared | self.given(*Species.model_fields))
 
 
