@@ -70,6 +70,13 @@ def test_a_value_on_a_bound_is_reported_without_correlations():
     assert "Correlations" not in report
 
 
+def test_a_code_for_a_missing_value_is_named():
+    value = noisy(np.exp(-0.1 * TIMES))
+    value[7] = -9999
+    warnings = sd.fit(decay, {"t": TIMES, "value": value}, START).warnings
+    assert any("Row 7 lies far from the rest, at -9999" in warning for warning in warnings)
+
+
 def test_a_sum_of_derivatives_with_log_residuals():
     def model(gamma, beta):
         return sd.System(sd.Caputo(1) + beta * sd.Caputo(gamma), [[-1.0]], [1.0])

@@ -71,12 +71,20 @@ def streaks(minimum: Minimum) -> list[str]:
 
 def unexplained(minimum: Minimum) -> list[str]:
     """A few rows can be far off without a streak that a test would find."""
-    share = rms(minimum.best.residuals[minimum.slopes.is_informative])
+    data, misfit = minimum.residuals.data, minimum.best.residuals
+    rows = np.flatnonzero(minimum.slopes.is_informative)
+    share = rms(misfit[rows])
     if share <= POOR:
         return []
+    *others, worst = rows[np.argsort(np.abs(misfit[rows]))]
+    cause = "The model does not describe the data, or they are mostly noise."
+    if len(others) > 2 and abs(misfit[worst]) > _OUTLYING * abs(misfit[others[-1]]):
+        cause = (
+            f"Row {data.labels[worst]} lies far from the rest, at {data.value[worst]:g}; if that "
+            "is a slip, or a code for a missing value, empty it."
+        )
     return [
-        f"The fit is poor: its residuals are {share:.0%} as large as those of a constant. The "
-        "model does not describe the data, or they are mostly noise."
+        f"The fit is poor: its residuals are {share:.0%} as large as those of a constant. {cause}"
     ]
 
 
