@@ -1,5 +1,6 @@
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("page", EXAMPLES)
 def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "config/experiments/data", tmp_path / "config/experiments/data")
     monkeypatch.chdir(tmp_path)
     code = "\n".join(EXAMPLES[page])
     exec(compile(code, page, "exec"), {"__name__": __name__})
