@@ -19,6 +19,8 @@ _STEP_OVERHEAD = 200
 # A moving front with a kink costs a step for each node that it crosses, so the work grows as the
 # inverse square of the error. A forecast that gives up on a run takes this lower power.
 _WORK_PER_GAIN = 1.5
+# Newton's iteration makes each of those steps dearer than a linear one, by about this much.
+_DEARER_AT_A_FRONT = 5.0
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Effort:
 
     def forecast_for_front(self, gain: float) -> None:
         """Stop now if following a front to that `gain` in accuracy would cost too much."""
-        if self._work * gain**_WORK_PER_GAIN > self._max_work:
+        if self._work * max(gain**_WORK_PER_GAIN, _DEARER_AT_A_FRONT) > self._max_work:
             self._stop()
 
     def in_all(self, last: Stats) -> Stats:

@@ -14,18 +14,23 @@ _MOST_LAYERS = 6
 _SLOW_DECAY = 0.01
 # At a kink they fall by no more than this, and halving the element gains one bit.
 _DECAY_AT_A_KINK = 0.15
+# Their tails waver from pass to pass, so those near the limit are split along with the rest.
+_MARGIN_AT_A_KINK = 1.8
 # An unresolved element makes ripples in the others, of about this share of its own tail or less.
 _RIPPLES = 1e-5
 
 
 def split(mesh: Mesh, tails: Array, decays: Array, degree: int) -> Mesh:
     """Divide the elements whose `tails` exceed 1."""
+    if tails.max() <= 1:
+        return mesh
+    tails = np.where(decays > _DECAY_AT_A_KINK, _MARGIN_AT_A_KINK * tails, tails)
     edges, new = mesh.edges, []
     beside = np.concatenate([[0.0], tails, [0.0]])
     for i in np.flatnonzero(tails > max(1.0, _RIPPLES * tails.max())).tolist():
         start, end, tail = edges[i], edges[i + 1], tails[i]
         # Halving would gain `degree` bits if the element were small. It is not, so count on less.
-        needed = 1.3 * tail if decays[i] > _DECAY_AT_A_KINK else tail ** (1.4 / degree)
+        needed = tail / 1.4 if decays[i] > _DECAY_AT_A_KINK else tail ** (1.4 / degree)
         pieces = min(max(math.ceil(needed), 2), _MOST_PIECES)
         layered = [
             (edge, other)
