@@ -23,6 +23,7 @@ _UNIT_GAMMA = 0.5
 _FINE_TICK = 5e-6
 # Over this many steps the overhead outweighs the history, so every trial takes about as long.
 _EVEN_STEPS = 200
+_WARM_UP_SHARE = 1e-3
 
 
 def best_of_repeats(
@@ -68,6 +69,8 @@ def cost_table(runs: Iterable[Run], timing: Settings) -> pd.DataFrame:
     """A row per step of each run (problem, method, end time), with the cost so far."""
     parts = []
     for problem, method, t_end in runs:
+        # A long run is timed only once, so it must not be the first call of a kernel.
+        sd.solve(problem, _WARM_UP_SHARE * t_end, method)
         steps = best_of_repeats(problem, method, t_end, timing)[1].iloc[1:]
         parts.append(pd.DataFrame(run_columns(problem, method), index=steps.index).join(steps))
     table = pd.concat(parts, ignore_index=True)
