@@ -13,7 +13,7 @@ from subdiffusion._model.system import System
 from subdiffusion._results.solution import Solution, SolverError, read_parquet
 from subdiffusion._solve import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Caputo",
